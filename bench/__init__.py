@@ -1,0 +1,1 @@
+"""Benchmarks of ira against baselines doing the same work: `python -m bench [SUITE ...] [--quick]`."""

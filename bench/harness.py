@@ -1,0 +1,105 @@
+"""Side-by-side timing, and the rows in which every suite reports."""
+
+import math
+import os
+import platform
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+T = TypeVar("T")
+
+
+class MismatchError(Exception):
+    """A baseline and ira gave different results, so their times cannot be compared."""
+
+
+@dataclass(frozen=True)
+class Timing(Generic[T]):
+    """A contender's best time, and what it returned."""
+
+    seconds: float
+    result: T
+
+
+@dataclass(frozen=True)
+class Row:
+    """One comparison. Times are seconds for one `unit` of work; `target` is the least ratio aimed at."""
+
+    work: str
+    unit: str
+    ours: float
+    baseline: str
+    theirs: float
+    target: float | None = None
+
+    @property
+    def ratio(self) -> float:
+        """How many times faster ira is."""
+        return self.theirs / self.ours
+
+    @property
+    def met(self) -> bool | None:
+        """Whether the target is met; None without one."""
+        return None if self.target is None else self.ratio >= self.target
+
+    def to_dict(self) -> dict[str, object]:
+        """Return the row as JSON values."""
+        return {**asdict(self), "ratio": self.ratio, "met": self.met}
+
+
+def race(contenders: Mapping[str, Callable[[], T]], rounds: int) -> dict[str, Timing[T]]:
+    """Run each contender once untimed, then all in turn `rounds` times, and keep each one's best time.
+
+    Taking turns spreads a busy spell of the machine over all of them. The untimed run absorbs compilation.
+    """
+    results = {name: call() for name, call in contenders.items()}
+    best = dict.fromkeys(contenders, math.inf)
+    for _ in range(rounds):
+        for name, call in contenders.items():
+            start = time.perf_counter()
+            result = call()
+            best[name] = min(best[name], time.perf_counter() - start)
+            results[name] = result
+    return {name: Timing(best[name], results[name]) for name in contenders}
+
+
+def hardware() -> str:
+    """Describe the processor and the software in one line."""
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    fields = {key.strip(): value.strip() for key, _, value in (line.partition(":") for line in lines)}
+    cpu = fields.get("model name") or platform.processor() or platform.machine()
+    vectors = [flag for flag in ("avx2", "avx512f") if flag in fields.get("flags", "").split()]
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    versions = [
+        f"{found.name} {found.version}" for name in ("numpy", "numba") for found in metadata.distributions(name=name)
+    ]
+    return ", ".join(
+        [cpu, *vectors, f"{cores} cores", platform.system(), f"Python {platform.python_version()}", *versions]
+    )
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.2f} {unit}"
+    return f"{seconds / 1e-9:.1f} ns"
+
+
+def print_table(title: str, rows: Iterable[Row]) -> None:
+    """Print the rows as a table that can be pasted into Markdown."""
+    table = Table("Work", "Per", "ira", "Baseline", "Its time", "Ratio", "Target", box=box.MARKDOWN)
+    for row in rows:
+        target = "" if row.target is None else f"{row.target:,g}x {'met' if row.met else 'MISSED'}"
+        ratio = f"{row.ratio:,.{2 if row.ratio < 100 else 0}f}x"
+        table.add_row(row.work, row.unit, _duration(row.ours), row.baseline, _duration(row.theirs), ratio, target)
+    print(f"\n{title}")
+    Console(width=160, markup=False).print(table)
