@@ -42,12 +42,12 @@ THREAD_TARGET = 1.8
 # For each engine and baseline: its function, its replicates, and the target ratio.
 BASELINES = {
     "latent": {
-        "pure Python": (with_python.latent, 20, 1000.0),
-        "NumPy": (with_numpy.latent, 500, None),
+        "pure Python": (with_python.latent, 10, 1000.0),
+        "NumPy": (with_numpy.latent, 250, None),
         "Numba": (with_numba.latent, REPLICATES, 8.0),
     },
     "multinomial": {
-        "pure Python": (with_python.multinomial, 100, None),
+        "pure Python": (with_python.multinomial, 50, None),
         "NumPy": (with_numpy.multinomial, REPLICATES, None),
         "Numba": (with_numba.multinomial, REPLICATES, 10.0),
     },
@@ -68,7 +68,7 @@ def _summary(study: Any, replicates: int) -> Summary:
 def _against_baselines(engine: str, quick: bool) -> Iterator[Row]:
     settings = [make_setting(*values) for values in itertools.product(*SUB_GRID.values())]
     baselines = BASELINES[engine]
-    replicates = {name: count // (5 if quick else 1) for name, (_, count, _) in baselines.items()}
+    replicates = {name: max(count // 5, 5) if quick else count for name, (_, count, _) in baselines.items()}
     contenders = {name: partial(call, settings, replicates[name], SEED) for name, (call, _, _) in baselines.items()}
     timings = race({"ira": _study(SUB_GRID, engine, REPLICATES, 1), **contenders}, rounds=1 if quick else 3)
 
