@@ -70,7 +70,8 @@ def _against_baselines(engine: str, quick: bool) -> Iterator[Row]:
     baselines = BASELINES[engine]
     replicates = {name: max(count // 5, 5) if quick else count for name, (_, count, _) in baselines.items()}
     contenders = {name: partial(call, settings, replicates[name], SEED) for name, (call, _, _) in baselines.items()}
-    timings = race({"ira": _study(SUB_GRID, engine, REPLICATES, 1), **contenders}, rounds=1 if quick else 3)
+    everyone: dict[str, Callable[[], Any]] = {"ira": _study(SUB_GRID, engine, REPLICATES, 1), **contenders}
+    timings = race(everyone, rounds=1 if quick else 3)
 
     ours = _summary(timings["ira"].result, REPLICATES)
     our_time = timings["ira"].seconds / (len(settings) * REPLICATES)
