@@ -1,0 +1,81 @@
+"""Interrater agreement: statistics, intervals and simulation studies on a compiled core."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ira._version import __version__
+
+try:
+    importlib.import_module("ira._core.runtime")
+except ModuleNotFoundError as error:
+    if not (error.name or "").startswith("ira._core"):
+        raise
+    raise ImportError(
+        f"ira's compiled core is not built in {__path__[0]}: run `pip install -e .` in the checkout, "
+        "or leave the checkout to use an installed copy"
+    ) from None
+
+if TYPE_CHECKING:
+    from ira.errors import InputError, IraError, MissingExtraError
+    from ira.model import RaterModel, orthant_probability
+    from ira.ratings.functions import (
+        bak,
+        bennett_s,
+        cohen_kappa,
+        gwet_ac1,
+        hoehler_kappa,
+        holley_guilford_g,
+        intraclass_kappa,
+        krippendorff_alpha,
+        mak_rho,
+        maxwell_r11,
+        pabak,
+        percent_agreement,
+        scott_pi,
+        van_oest_ir2,
+        yule_y,
+    )
+    from ira.study.design import Grid, true_agreement
+    from ira.study.results import Study
+    from ira.study.run import run_study
+    from ira.tables.anova import anova
+    from ira.tables.companions import (
+        bias_index,
+        chance_agreement,
+        negative_agreement,
+        phi,
+        positive_agreement,
+        prevalence_index,
+    )
+    from ira.tables.registry import STATISTICS
+    from ira.tables.statistics import Estimate, TableStatistics, table_statistics
+
+# Each module is imported when one of its names is first used.
+_EXPORTS = {
+    "ira.errors": ("InputError IraError MissingExtraError"),
+    "ira.model": ("RaterModel orthant_probability"),
+    "ira.ratings.functions": (
+        "bak bennett_s cohen_kappa gwet_ac1 hoehler_kappa holley_guilford_g intraclass_kappa "
+        "krippendorff_alpha mak_rho maxwell_r11 pabak percent_agreement scott_pi van_oest_ir2 yule_y"
+    ),
+    "ira.study.design": ("Grid true_agreement"),
+    "ira.study.results": ("Study"),
+    "ira.study.run": ("run_study"),
+    "ira.tables.anova": ("anova"),
+    "ira.tables.companions": ("bias_index chance_agreement negative_agreement phi positive_agreement prevalence_index"),
+    "ira.tables.registry": ("STATISTICS"),
+    "ira.tables.statistics": ("Estimate TableStatistics table_statistics"),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = ["__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ira' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

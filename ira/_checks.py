@@ -1,0 +1,85 @@
+"""Checks of scalar arguments. Each returns the clean value or raises an error that names the argument."""
+
+import math
+import numbers
+import os
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from ira._types import Seed
+from ira.errors import InputError
+
+
+def shown(value: Any) -> str:
+    """A value as a message quotes it."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def real(name: str, value: Any, low: float, high: float, ends: str = "[]") -> float:
+    """A number between low and high; `ends` has a round bracket where the end is left out."""
+    if _is_number(value):
+        above = value >= low if ends[0] == "[" else value > low
+        if above and (value <= high if ends[1] == "]" else value < high):
+            return float(value)
+    raise InputError(f"{name} must be a number in {ends[0]}{low:g}, {high:g}{ends[1]}, not {shown(value)}")
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """A whole number from low to high."""
+    if _is_number(value) and low <= value <= high and value == math.floor(value):
+        return int(value)
+    raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {shown(value)}")
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """One of some words."""
+    if isinstance(value, str) and value in options:
+        return value
+    raise InputError(f"{name} must be one of {', '.join(options)}, not {shown(value)}")
+
+
+def confidence_level(value: Any) -> float:
+    """A confidence level, as a proportion."""
+    return real("confidence", value, 0, 1, "()")
+
+
+def generator(rng: Seed) -> "np.random.Generator":
+    """NumPy's generator for a seed."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"rng (the seed) must be a whole number from 0 up, a NumPy generator or None, not {shown(rng)}"
+        ) from None
+
+
+def stream_key(rng: Seed) -> int:
+    """The number from which the compiled samplers derive all their streams."""
+    return int(generator(rng).integers(2**63))
+
+
+def _memory_size() -> float:
+    try:
+        size = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    except (AttributeError, OSError, ValueError):  # Windows, where NumPy refuses by itself what cannot be had
+        return 2.0**40
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        try:
+            with open(f"/sys/fs/cgroup/{name}") as file:
+                return min(size, int(file.read()))
+        except (OSError, ValueError):
+            continue
+    return size
+
+
+def fits_in_memory(what: str, size: int, mend: str) -> None:
+    """Refuse work whose result, of `size` bytes, the machine cannot hold."""
+    if size > 2**26 and size > 0.8 * (memory := _memory_size()):
+        raise InputError(f"{what} would need {size / 1e9:,.1f} GB of memory, of {memory / 1e9:,.1f} GB in all; {mend}")

@@ -1,0 +1,3 @@
+cdef double upper_tail(double x) noexcept nogil
+cpdef double normal_quantile(double p) noexcept nogil
+cdef double orthant_probability(double h, double k, double rho) noexcept nogil

@@ -1,0 +1,113 @@
+# The kernels of one CPU path. path_*.pyx each include this file and are compiled for their own instruction set.
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport NAN
+from libc.stdint cimport int64_t, uint64_t
+
+from ira._core cimport formulas
+from ira._core.latent cimport add_lanes, draw_latent_group
+from ira._core.layout cimport (
+    BIT_SLICED_LIMIT,
+    GROUP,
+    LATENT,
+    Generator,
+    Kernels,
+    LatentModel,
+    Question,
+    Sampler,
+    Summaries,
+    Tables,
+    Tally,
+)
+from ira._core.multinomial cimport draw_bit_sliced, draw_by_binomials
+from ira._core.rng cimport seed_generator
+from ira._core.tally cimport tally_group
+
+
+cdef void seed(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil:
+    seed_generator(generator, key, stream)
+
+
+cdef void draw_latent(Generator *generator, const LatentModel *model, int n, Tables *out) noexcept nogil:
+    draw_latent_group(generator, model, n, out)
+
+
+cdef void draw(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil:
+    """Draw the next `count` <= GROUP tables, and fill the rest of the group with NaN."""
+    cdef int i
+    if sampler.engine == LATENT:
+        draw_latent(generator, &sampler.latent, <int>sampler.n, out)
+    elif sampler.n <= BIT_SLICED_LIMIT:
+        draw_bit_sliced(generator, sampler, out)
+    else:
+        draw_by_binomials(generator, sampler, count, out)
+    for i in range(count, GROUP):
+        out.a[i] = out.b[i] = out.c[i] = out.d[i] = NAN
+
+
+cdef void draw_subjects(Generator *generator, const LatentModel *model, int64_t count, int64_t *out) noexcept nogil:
+    """Add `count` <= SEGMENT latent subjects to one table."""
+    cdef Tables lanes
+    draw_latent(generator, model, <int>(count // GROUP), &lanes)
+    add_lanes(&lanes, GROUP, out)
+    draw_latent(generator, model, 1, &lanes)
+    add_lanes(&lanes, <int>(count % GROUP), out)
+
+
+cdef void tally(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil:
+    tally_group(tallies, question, tables)
+
+
+cdef inline void evaluate_one(
+    int k, const Tables *t, double correction, const double *critical, const double *inflation, Summaries *out
+) noexcept nogil:
+    cdef formulas.Summary summary
+    cdef Summaries local  # cannot alias the input, so the loops vectorise
+    cdef int i
+    if critical == NULL:
+        for i in range(GROUP):
+            out.estimate[i] = formulas.fit_statistic(k, t.a[i], t.b[i], t.c[i], t.d[i], correction).estimate
+        return
+    for i in range(GROUP):
+        summary = formulas.summarise(k, t.a[i], t.b[i], t.c[i], t.d[i], correction, critical[i], inflation[i])
+        local.estimate[i] = summary.estimate
+        local.se[i] = summary.se
+        local.low[i] = summary.low
+        local.high[i] = summary.high
+    out[0] = local
+
+
+cdef void evaluate(
+    int k, const Tables *t, double correction, const double *critical, const double *inflation, Summaries *out
+) noexcept nogil:
+    """Summarise statistic k on a group; without `critical`, only estimate it. Each branch is compiled for its own k."""
+    if k == formulas.PERCENT_AGREEMENT:
+        evaluate_one(formulas.PERCENT_AGREEMENT, t, correction, critical, inflation, out)
+    elif k == formulas.GWET_AC1:
+        evaluate_one(formulas.GWET_AC1, t, correction, critical, inflation, out)
+    elif k == formulas.YULE_Y:
+        evaluate_one(formulas.YULE_Y, t, correction, critical, inflation, out)
+    elif k == formulas.BENNETT_S:
+        evaluate_one(formulas.BENNETT_S, t, correction, critical, inflation, out)
+    elif k == formulas.MAXWELL_R11:
+        evaluate_one(formulas.MAXWELL_R11, t, correction, critical, inflation, out)
+    elif k == formulas.MAK_RHO:
+        evaluate_one(formulas.MAK_RHO, t, correction, critical, inflation, out)
+    elif k == formulas.COHEN_KAPPA:
+        evaluate_one(formulas.COHEN_KAPPA, t, correction, critical, inflation, out)
+    elif k == formulas.KRIPPENDORFF_ALPHA:
+        evaluate_one(formulas.KRIPPENDORFF_ALPHA, t, correction, critical, inflation, out)
+    elif k == formulas.VAN_OEST_IR2:
+        evaluate_one(formulas.VAN_OEST_IR2, t, correction, critical, inflation, out)
+    else:
+        evaluate_one(formulas.SCOTT_PI, t, correction, critical, inflation, out)
+
+
+cdef Kernels table
+table.seed = seed
+table.draw = draw
+table.draw_subjects = draw_subjects
+table.tally = tally
+table.evaluate = evaluate
+
+capsule = PyCapsule_New(&table, "ira.kernels", NULL)

@@ -1,0 +1,90 @@
+"""The data that the parallel loops hand to the kernels, and the table of kernels that each CPU path fills."""
+
+from libc.math cimport NAN
+from libc.stdint cimport int64_t, uint64_t
+
+from ira._core.formulas cimport STATISTIC_COUNT
+
+
+# Changing any of these five changes every simulated table.
+cdef enum:
+    GROUP = 64  # tables drawn or evaluated at once
+    BLOCK = 1024  # replicates that share one random stream
+    BIT_SLICED_LIMIT = 1024  # the largest N at which the multinomial engine draws each subject
+    LATENT_GROUP_LIMIT = 2048  # the largest N at which the latent engine runs replicates side by side
+    SEGMENT = 1048576  # subjects that share one stream above that
+
+cdef enum:
+    LATENT, MULTINOMIAL
+
+# The columns of a row of settings.
+cdef enum:
+    THETA, P1, P2, M1, M2, RHO_U, RHO_C, PARAMETER_COUNT
+
+# What is summed over the replicates where a statistic is defined. Errors are taken from the target.
+cdef enum:
+    DEFINED, ERROR, SQUARED_ERROR, COVERED, SUM_COUNT
+
+
+ctypedef struct Tables:
+    double a[GROUP]
+    double b[GROUP]
+    double c[GROUP]
+    double d[GROUP]
+
+ctypedef struct Summaries:
+    double estimate[GROUP]
+    double se[GROUP]
+    double low[GROUP]
+    double high[GROUP]
+
+ctypedef struct Generator:
+    uint64_t state[4][8]
+
+ctypedef struct LatentModel:
+    uint64_t positive_below  # theta * 2^31
+    float unsure_mean[2]
+    float correct_mean[2]
+    float wrong[2]
+    float correct[2]
+    float rho_u, rest_u, rho_c, rest_c  # rest is sqrt(1 - rho^2)
+
+ctypedef struct Sampler:
+    int engine
+    int64_t n
+    uint64_t key
+    double cells[4]
+    uint64_t digits[64][3]  # each binary digit of the three cumulative cell probabilities, as 64 equal bits
+    LatentModel latent
+
+ctypedef struct Question:
+    double target[STATISTIC_COUNT]
+    double log_odds_target  # Y's target on the scale of its interval
+    double critical
+    double correction
+
+ctypedef struct Tally:
+    double lanes[SUM_COUNT][8]
+
+ctypedef struct Kernels:
+    void (*seed)(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil
+    void (*draw)(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil
+    void (*draw_subjects)(Generator *generator, const LatentModel *model, int64_t count, int64_t *out) noexcept nogil
+    void (*tally)(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil
+    void (*evaluate)(
+        int statistic, const Tables *tables, double correction, const double *critical, const double *inflation,
+        Summaries *out
+    ) noexcept nogil
+
+ctypedef fused Count:
+    int64_t
+    double
+
+
+cdef inline void load_group(const Count *counts, int count, Tables *out) noexcept nogil:
+    """Read `count` rows of four counts, and fill the rest of the group with NaN."""
+    cdef int i
+    for i in range(count):
+        out.a[i], out.b[i], out.c[i], out.d[i] = counts[4 * i], counts[4 * i + 1], counts[4 * i + 2], counts[4 * i + 3]
+    for i in range(count, GROUP):
+        out.a[i] = out.b[i] = out.c[i] = out.d[i] = NAN

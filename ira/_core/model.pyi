@@ -1,0 +1,6 @@
+from typing import Any
+
+from ira._types import Floats
+
+def describe(parameters: Floats) -> dict[str, Any]: ...
+def solve_models(parameters: Floats, threads: int) -> Floats: ...

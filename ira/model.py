@@ -1,0 +1,167 @@
+"""The paper's model of two raters whose decisions are correlated."""
+
+from dataclasses import astuple, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ira import _checks
+from ira._core.gaussian import fill_orthants
+from ira._core.model import describe
+from ira._core.runtime import thread_count
+from ira._core.simulate import Simulation
+from ira._types import Array, Floats, Ints, Seed, Values
+from ira.errors import InputError
+from ira.tables.counts import as_numbers
+
+PARAMETERS = ("theta", "p1", "p2", "m1", "m2", "rho_u", "rho_c")
+SAMPLING_ENGINES = ("multinomial", "latent")
+MAX_SUBJECTS = 10**9
+
+
+def check_parameter(name: str, value: Any) -> float:
+    """One value of a model's parameter, or of n."""
+    if name == "n":
+        return _checks.whole("n", value, 2, MAX_SUBJECTS)
+    return _checks.real(name, value, 0, 1, "[)" if name in ("m1", "m2") else "[]") + 0.0
+
+
+def _two_by_two(pair: dict[str, float]) -> Floats:
+    return np.array([[pair["p11"], pair["p10"]], [pair["p01"], pair["p00"]]])
+
+
+@dataclass(frozen=True)
+class RaterModel:
+    """Two raters who are each certain and right, or uncertain and at risk of a wrong decision.
+
+    Attributes:
+        theta: The prevalence of the positive outcome.
+        p1, p2: Each rater's probability of feeling uncertain.
+        m1, m2: Each rater's probability of a wrong decision when uncertain; below 1.
+        rho_u: The correlation of the raters' latent uncertainty.
+        rho_c: The correlation of their latent correctness.
+    """
+
+    theta: float
+    p1: float
+    p2: float
+    m1: float
+    m2: float
+    rho_u: float
+    rho_c: float
+
+    def __post_init__(self) -> None:
+        for name in PARAMETERS:
+            object.__setattr__(self, name, check_parameter(name, getattr(self, name)))
+
+    @classmethod
+    def gwet(cls, theta: float, p1: float, p2: float) -> "RaterModel":
+        """Gwet's model of 2008: independent raters who toss a coin when uncertain."""
+        return cls(theta, p1, p2, 0.5, 0.5, 0.0, 0.0)
+
+    @classmethod
+    def always_uncertain(cls, theta: float, m1: float, m2: float, rho_c: float) -> "RaterModel":
+        """The model of Appendix E, which has no certainty."""
+        return cls(theta, 1.0, 1.0, m1, m2, 0.0, rho_c)
+
+    @cached_property
+    def _truth(self) -> dict[str, Any]:
+        return describe(np.array(astuple(self)))
+
+    @property
+    def uncertainty(self) -> Floats:
+        """[[U11, U10], [U01, U00]], where 1 is uncertain."""
+        return _two_by_two(self._truth["unsure"])
+
+    @property
+    def correctness(self) -> Floats:
+        """[[C11, C10], [C01, C00]] when both are uncertain, where 1 is correct."""
+        return _two_by_two(self._truth["correct"])
+
+    @property
+    def c1_given_2(self) -> float:
+        """The probability that an uncertain rater 1 is correct when rater 2 is certain."""
+        return self._truth["c1_given_2"]
+
+    @property
+    def c2_given_1(self) -> float:
+        """The probability that an uncertain rater 2 is correct when rater 1 is certain."""
+        return self._truth["c2_given_1"]
+
+    @property
+    def gamma(self) -> float:
+        """The phi coefficient of `correctness`; 0 where m1 or m2 is 0."""
+        return self._truth["correct"]["phi"]
+
+    @property
+    def truth_table(self) -> Floats:
+        """The 4×4 table. Rows (rater 1) and columns run uncertain +, uncertain −, certain +, certain −."""
+        return np.array(self._truth["table"])
+
+    @property
+    def cell_probabilities(self) -> Floats:
+        """[[p11, p10], [p01, p00]]."""
+        return np.reshape(self._truth["cells"], (2, 2))
+
+    @property
+    def total_agreement(self) -> float:
+        """The probability pa that the raters agree."""
+        return self._truth["total_agreement"]
+
+    @property
+    def chance_agreement(self) -> float:
+        """The part pe of that agreement which the paper puts down to chance."""
+        return self._truth["chance_agreement"]
+
+    @property
+    def k(self) -> float:
+        """The true agreement K. It is NaN if all agreement is chance and the raters never differ."""
+        return self._truth["k"]
+
+    @property
+    def k_star(self) -> float:
+        """The alternative K*, whose chance agreement is that of independent raters."""
+        return self._truth["k_star"]
+
+    def sample_tables(
+        self, n: int, size: int, engine: str = "latent", rng: Seed = 0, threads: int | None = None
+    ) -> Ints:
+        """Draw `size` tables of n subjects, shaped (size, 2, 2).
+
+        They are the tables that a study with the same engine and `rng` draws for this setting.
+        """
+        n, size = int(check_parameter("n", n)), _checks.whole("size", size, 0, 10**15)
+        _checks.choice("engine", engine, SAMPLING_ENGINES)
+        _checks.fits_in_memory(f"size = {size:,} tables", 32 * size, "draw fewer, or use run_study")
+        key, threads = _checks.stream_key(rng), thread_count(threads)
+        if size == 0:
+            return np.empty((0, 2, 2), dtype=np.int64)
+        parameters, cells = np.array([astuple(self)]), self.cell_probabilities.reshape(1, 4)
+        return Simulation(engine, key, parameters, cells, n, 0, size, threads).tables().reshape(size, 2, 2)
+
+    def sample_ratings(self, n: int, rng: Seed = 0) -> Array:
+        """Draw the votes on n subjects, shaped (n, 2): 1 is positive and 0 negative."""
+        n = int(check_parameter("n", n))
+        _checks.fits_in_memory(f"n = {n:,} ratings", 17 * n, "draw a table with sample_tables")
+        generator = _checks.generator(rng)
+        # Subjects are exchangeable, so a table in random order is a sample of subjects.
+        cells = np.repeat(np.arange(4, dtype=np.int8), self.sample_tables(n, 1, rng=generator).ravel())
+        generator.shuffle(cells)
+        return np.array([[1, 1], [1, 0], [0, 1], [0, 0]])[cells]
+
+
+def orthant_probability(h: Any, k: Any, rho: Any) -> Values:
+    """P(X > h, Y > k) for standard normals with correlation rho. The arguments broadcast."""
+    arrays = [as_numbers(name, value) for name, value in (("h", h), ("k", k), ("rho", rho))]
+    for name, array, limit in zip(("h", "k", "rho"), arrays, (np.inf, np.inf, 1), strict=True):
+        for value in array[~(np.abs(array) <= limit)][:1]:
+            _checks.real(name, value, -limit, limit)
+    try:
+        arrays = list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        raise InputError(f"h, k and rho have shapes that do not broadcast: {[a.shape for a in arrays]}") from None
+    h, k, rho = (np.array(array, dtype=np.float64, order="C").ravel() for array in arrays)
+    result = np.empty(arrays[0].shape)
+    fill_orthants(h, k, rho, result.reshape(-1))
+    return result if result.ndim else float(result)

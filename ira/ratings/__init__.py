@@ -1,0 +1,1 @@
+"""From labels, frames and files to coded ratings, and agreement among them."""

@@ -1,0 +1,1 @@
+"""Simulation studies: designs, engines, results, the paper's analyses and storage."""

@@ -1,0 +1,57 @@
+"""The analyses of variance of the paper's Appendix A, with the votes taken as 0 and 1."""
+
+from typing import Any, NamedTuple
+
+from ira._types import Values
+from ira.tables.companions import ratio
+from ira.tables.counts import as_cells
+
+
+class Source(NamedTuple):
+    """A row of an ANOVA table: degrees of freedom, sum of squares and mean square."""
+
+    df: Values
+    ss: Values
+    ms: Values
+
+
+class Anova(NamedTuple):
+    """Both ANOVA tables and the three intraclass correlations.
+
+    Attributes:
+        one_way: "subjects", "error" and "total" of the model without rater effects.
+        two_way: "raters", "subjects", "error" and "total" of the model with them.
+        icc_one_way: q1, which equals Mak's ρ.
+        icc_random_raters: q2, which tends to Cohen's κ.
+        icc_fixed_raters: q3, which equals Maxwell and Pilliner's r11.
+    """
+
+    one_way: dict[str, Source]
+    two_way: dict[str, Source]
+    icc_one_way: Values
+    icc_random_raters: Values
+    icc_fixed_raters: Values
+
+
+def anova(tables: Any) -> Anova:
+    """The ANOVA of one 2×2 table or of a batch."""
+    a, b, c, d = as_cells(tables)
+    m = b + c
+    n = a + d + m
+
+    def source(df: Values, twice_n_ss: Values) -> Source:
+        ss = ratio(twice_n_ss, 2 * n)
+        return Source(df if df.ndim else int(df), ss, ratio(ss, df))
+
+    subjects = source(n - 1, 4 * a * d + m * (a + d))
+    within = source(n, n * m)
+    raters = source(n / n, (b - c) ** 2)
+    error = source(n - 1, 4 * b * c + m * (a + d))
+    total = source(2 * n - 1, (2 * a + m) * (2 * d + m))
+    return Anova(
+        one_way={"subjects": subjects, "error": within, "total": total},
+        two_way={"raters": raters, "subjects": subjects, "error": error, "total": total},
+        icc_one_way=ratio(subjects.ms - within.ms, subjects.ms + within.ms),
+        icc_random_raters=ratio(n * (subjects.ms - error.ms), 2 * raters.ms + n * subjects.ms + (n - 2) * error.ms),
+        icc_fixed_raters=ratio(subjects.ms - error.ms, subjects.ms + error.ms),
+    )

@@ -1,0 +1,78 @@
+"""What the paper reports beside the ten statistics. Each takes one table or a batch, and gives NaN for 0/0."""
+
+from typing import Any
+
+import numpy as np
+
+from ira._types import Values
+from ira.errors import InputError
+from ira.tables.counts import as_cells
+from ira.tables.registry import REGISTRY, resolve
+
+
+def ratio(top: Values, bottom: Values) -> Values:
+    """top / bottom without a warning; a float if they are scalars."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        result = np.divide(top, bottom)
+    return result if result.ndim else float(result)
+
+
+def phi(tables: Any) -> Values:
+    """The phi coefficient: Pearson's correlation of the two raters' votes."""
+    a, b, c, d = as_cells(tables)
+    return ratio(a * d - b * c, np.sqrt(((a + b) * (c + d)) * ((a + c) * (b + d))))
+
+
+def positive_agreement(tables: Any) -> Values:
+    """Cicchetti and Feinstein's proportion of agreement among the positive ratings."""
+    a, b, c, _ = as_cells(tables)
+    return ratio(2 * a, 2 * a + b + c)
+
+
+def negative_agreement(tables: Any) -> Values:
+    """Cicchetti and Feinstein's proportion of agreement among the negative ratings."""
+    _, b, c, d = as_cells(tables)
+    return ratio(2 * d, 2 * d + b + c)
+
+
+def prevalence_index(tables: Any) -> Values:
+    """Byrt's prevalence index, (n11 - n00) / N."""
+    a, b, c, d = as_cells(tables)
+    return ratio(a - d, a + b + c + d)
+
+
+def bias_index(tables: Any) -> Values:
+    """Byrt's bias index, (n10 - n01) / N."""
+    a, b, c, d = as_cells(tables)
+    return ratio(b - c, a + b + c + d)
+
+
+COMPANIONS = {
+    function.__name__: function
+    for function in (positive_agreement, negative_agreement, prevalence_index, bias_index, phi)
+}
+WITHOUT_CHANCE = ("percent_agreement", "yule_y", "maxwell_r11")
+
+
+def chance_agreement(tables: Any, statistic: str) -> Values:
+    """The pe for which a statistic is (pa - pe) / (1 - pe). Percent agreement, Y and r11 have none."""
+    key = resolve(statistic)
+    if key in WITHOUT_CHANCE:
+        raise InputError(f"statistic {key!r} ({REGISTRY[key].name}) has no chance agreement")
+    a, b, c, d = as_cells(tables)
+    n, yes, no = a + b + c + d, 2 * a + b + c, 2 * d + b + c
+    match key:
+        case "gwet_ac1":
+            return ratio(yes * no, 2 * n * n)
+        case "bennett_s":
+            return ratio(n, 2 * n)
+        case "mak_rho":
+            return 1 - ratio(yes * no - (b + c), 2 * n * (n - 1))
+        case "cohen_kappa":
+            return ratio((a + b) * (a + c) + (d + b) * (d + c), n * n)
+        case "krippendorff_alpha":
+            return ratio(yes * (yes - 1) + no * (no - 1), 2 * n * (2 * n - 1))
+        case "van_oest_ir2":
+            return ratio((yes + 1) ** 2 + (no + 1) ** 2, (2 * n + 2) ** 2)
+        case _:
+            return ratio(yes * yes + no * no, 4 * n * n)

@@ -1,0 +1,65 @@
+"""Checks of tables of counts."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+from ira._checks import shown
+from ira._core.tables import MAX_COUNT, first_invalid
+from ira._types import Array, Counts, Floats
+from ira.errors import InputError
+
+
+def as_numbers(name: str, values: Any) -> Array:
+    """An array of integers or floats, with nothing masked."""
+    if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{name} has masked values; every one must be a number")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of unequal length, so it has no shape: {shown(values)}") from None
+    if array.dtype.kind in "iuf":
+        return array
+    for value in array.flat:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise InputError(f"{name} must hold numbers, not {shown(value)}")
+        if abs(value) > 1e300:
+            raise InputError(f"{name} holds {shown(value)}, which is too large")
+    return array.astype(np.float64)
+
+
+def check_counts(name: str, array: Array) -> None:
+    """Refuse anything but whole numbers from 0 to MAX_COUNT, naming the first offender and its place."""
+    bad = ~((array >= 0) & (array <= np.float64(MAX_COUNT)) & (array == np.floor(array)))
+    if not bad.any():
+        return
+    place = tuple(np.argwhere(bad)[0].tolist())
+    value = array[place]
+    fault = "negative" if value < 0 else "NaN" if value != value else "too large" if value > 1e15 else "fractional"
+    raise InputError(
+        f"{name}{list(place)} is {shown(value)}, which is {fault}; counts are whole numbers from 0 to 10^15"
+    )
+
+
+def as_tables(tables: Any, name: str = "tables") -> tuple[Counts, tuple[int, ...]]:
+    """Contiguous rows of n11, n10, n01 and n00, and the shape of the batch."""
+    array = as_numbers(name, tables)
+    if array.shape[-2:] != (2, 2):
+        raise InputError(
+            f"{name} must have shape (2, 2) or (..., 2, 2), not {array.shape}; "
+            "pass two raters' ratings as two arguments, and a larger table to agreement_from_table"
+        )
+    rows = np.require(array, np.int64 if array.dtype.kind == "i" else np.float64, ["C", "A"]).reshape(-1, 4)
+    if (row := first_invalid(rows)) >= 0:
+        check_counts(name, array)
+        place = [int(i) for i in np.unravel_index(row, array.shape[:-2])] or ""
+        raise InputError(f"{name}{place} is empty: all four counts are 0")
+    return rows, array.shape[:-2]
+
+
+def as_cells(tables: Any) -> tuple[Floats, Floats, Floats, Floats]:
+    """n11, n10, n01 and n00, each shaped like the batch."""
+    rows, shape = as_tables(tables)
+    a, b, c, d = (column.reshape(shape) for column in rows.T.astype(np.float64))
+    return a, b, c, d

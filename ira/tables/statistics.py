@@ -1,0 +1,119 @@
+"""The ten statistics of one table or of a batch, with standard errors and intervals."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ira import _checks
+from ira._core import tables as core
+from ira._core.gaussian import normal_quantile
+from ira._core.runtime import thread_count
+from ira._types import Counts, Floats, Values
+from ira.tables.counts import as_tables
+from ira.tables.registry import INDEX, STATISTICS, ByStatistic, resolve_all
+
+INTERVALS = ("asymptotic",)
+_ALL = tuple(INDEX.values())
+
+
+class Estimate(NamedTuple):
+    """A statistic, its standard error and its interval: floats for one table, arrays for a batch. NaN is undefined."""
+
+    estimate: Values
+    se: Values
+    low: Values
+    high: Values
+
+
+class TableStatistics(ByStatistic[Estimate]):
+    """An `Estimate` for each statistic, by key or alias."""
+
+    __slots__ = ("_rows",)
+
+    def __init__(self, keys: tuple[str, ...], rows: Sequence[Any] | Floats) -> None:
+        self._keys = keys
+        self._rows = rows
+
+    def _value(self, key: str) -> Estimate:
+        return Estimate(*self._rows[self._keys.index(key)])
+
+    def __repr__(self) -> str:
+        return "TableStatistics(\n" + "".join(f"    {key}={value!r},\n" for key, value in self.items()) + ")"
+
+
+def critical_value(confidence: float, degrees: Values = None) -> Values:
+    """The two-sided normal quantile, or Student's for the given degrees of freedom."""
+    tail = (1 - confidence) / 2
+    if degrees is None:
+        return -normal_quantile(tail)
+    from scipy.special import stdtrit
+
+    return -stdtrit(np.where(degrees > 0, degrees, np.nan), tail)
+
+
+_Z95 = critical_value(0.95)
+
+
+def check_correction(value: Any) -> float:
+    """What is added to each count for Yule's Y."""
+    return _checks.real("yule_correction", value, 0, 1000)
+
+
+def summarise_rows(
+    rows: Counts, keys: Sequence[str], confidence: float, correction: float, threads: int, small_sample: bool = False
+) -> Floats:
+    """Estimate, standard error, low and high for checked rows of counts, shaped (statistics, 4, rows)."""
+    degrees = rows.sum(axis=1) - 1.0 if small_sample else None
+    critical = np.atleast_1d(critical_value(confidence, degrees))
+    values = np.empty((len(keys), 4, len(rows)))
+    core.evaluate(rows, tuple(INDEX[key] for key in keys), correction, critical, small_sample, values, threads)
+    return values
+
+
+def table_statistics(
+    tables: Any,
+    statistics: str | Iterable[str] | None = None,
+    interval: str = "asymptotic",
+    confidence: float = 0.95,
+    threads: int | None = None,
+    *,
+    yule_correction: float = 0.0,
+    small_sample: bool = False,
+) -> TableStatistics:
+    """Estimates, standard errors and intervals for a 2×2 table, or for tables shaped (..., 2, 2).
+
+    Args:
+        tables: Counts, as [[n11, n10], [n01, n00]].
+        statistics: Keys or aliases; all ten by default.
+        interval: "asymptotic" is the paper's: Wald's, and for Yule's Y that of Bonett and Price.
+        confidence: The level of the intervals.
+        threads: The most threads to use; by default OpenMP's limit.
+        yule_correction: Added to each count for the estimate and standard error of Yule's Y.
+        small_sample: Divide variances by N - 1 and use Student's t.
+    """
+    keys = STATISTICS if statistics is None else resolve_all(statistics)
+    # The defaults skip their checks: one table takes little longer than this function's own call.
+    plain = type(confidence) is float and confidence == 0.95 and type(yule_correction) is float and not yule_correction
+    if not plain:
+        confidence, yule_correction = _checks.confidence_level(confidence), check_correction(yule_correction)
+    if interval == "asymptotic" and threads is None and not small_sample and (table := core.plain_table(tables)):
+        indices = _ALL if statistics is None else tuple([INDEX[key] for key in keys])
+        critical = _Z95 if plain else critical_value(confidence)
+        return TableStatistics(keys, core.summarise_one(indices, table, yule_correction, critical))
+
+    _checks.choice("interval", interval, INTERVALS)
+    rows, shape = as_tables(tables)
+    values = summarise_rows(rows, keys, confidence, yule_correction, thread_count(threads), small_sample)
+    values = values.reshape(len(keys), 4, *shape)
+    return TableStatistics(keys, values if shape else values.tolist())
+
+
+def estimate(key: str, tables: Any, correction: float = 0.0, threads: int | None = None) -> Values:
+    """One statistic alone: a float for one table, an array for a batch."""
+    if threads is None and (table := core.plain_table(tables)):
+        return core.estimate_one(INDEX[key], table, correction)
+    rows, shape = as_tables(tables)
+    values = np.empty((1, 1, len(rows)))
+    core.evaluate(rows, (INDEX[key],), correction, np.zeros(1), False, values, thread_count(threads))
+    return values.reshape(shape) if shape else values.item()

@@ -1,0 +1,103 @@
+"""Build the compiled core. Project metadata is in pyproject.toml.
+
+IRA_OPENMP=0 builds without threads. IRA_CHECKED=1 turns Cython's bounds checks on.
+"""
+
+import os
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+CHECKED = os.environ.get("IRA_CHECKED") == "1"
+X86 = sysconfig.get_platform().endswith(("x86_64", "amd64")) and "arm64" not in os.environ.get("ARCHFLAGS", "")
+
+# No contraction and no fast maths: a seed must give the same bits on every processor.
+FLAGS = {
+    "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"],
+    "msvc": ["/O2", "/fp:precise"],
+}
+PATH_FLAGS = {
+    "unix": {
+        "path_avx2": ["-mavx2"],
+        "path_avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl", "-mprefer-vector-width=512"],
+    },
+    "msvc": {"path_avx2": ["/arch:AVX2"], "path_avx512": ["/arch:AVX512"]},
+}
+# A kernel vectorises only when every formula in its loop is inlined.
+FORCE_INLINE = {"unix": "inline __attribute__((always_inline))", "msvc": "__forceinline"}
+# Compile and link flags to try. Apple's clang needs the second pair.
+OPENMP_FLAGS = {
+    "unix": [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])],
+    "msvc": [(["/openmp"], [])],
+}
+THREADED = ("parallel", "runtime")
+
+
+class BuildCore(build_ext):
+    """Add the flags that suit the compiler."""
+
+    def find_openmp(self, family: str) -> tuple[list[str], list[str]]:
+        candidates = [] if os.environ.get("IRA_OPENMP") == "0" else OPENMP_FLAGS[family]
+        for compile_flags, link_flags in candidates:
+            with tempfile.TemporaryDirectory() as folder:
+                source = Path(folder, "probe.c")
+                source.write_text("#include <omp.h>\nint main(void) { return omp_get_max_threads() < _OPENMP; }\n")
+                try:
+                    objects = self.compiler.compile([str(source)], output_dir=folder, extra_postargs=compile_flags)
+                    self.compiler.link_executable(objects, "probe", output_dir=folder, extra_postargs=link_flags)
+                except (CompileError, LinkError):
+                    continue
+            return compile_flags, link_flags
+        print("warning: building ira without OpenMP; it will run on one thread", file=sys.stderr)
+        return [], []
+
+    def build_extensions(self) -> None:
+        family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
+        openmp_compile, openmp_link = self.find_openmp(family)
+        for extension in self.extensions:
+            name = extension.name.rpartition(".")[2]
+            extension.extra_compile_args = FLAGS[family] + PATH_FLAGS[family].get(name, [])
+            if name.startswith("path_"):
+                extension.define_macros += [(f"IRA_{name.upper()}", "1"), ("CYTHON_INLINE", FORCE_INLINE[family])]
+            if name in THREADED:
+                extension.extra_compile_args += openmp_compile
+                extension.extra_link_args = openmp_link
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
+
+
+def extensions() -> list[Extension]:
+    return [
+        Extension(
+            ".".join(source.with_suffix("").parts),
+            [source.as_posix()],
+            include_dirs=["csrc"],
+            depends=[header.as_posix() for header in sorted(Path("csrc").glob("*.h"))],
+            define_macros=[("IRA_X86_PATHS", str(int(X86)))],
+        )
+        for source in sorted(Path("ira").rglob("*.pyx"))
+        if X86 or not source.stem.startswith("path_avx")
+    ]
+
+
+setup(
+    cmdclass={"build_ext": BuildCore},
+    ext_modules=cythonize(
+        extensions(),
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)
