@@ -22,10 +22,18 @@ FLAGS = {
     "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"],
     "msvc": ["/O2", "/fp:precise"],
 }
+AVX2_FLAGS = ["-mavx2", "-mbmi2", "-mfma", "-funroll-loops"]
 PATH_FLAGS = {
     "unix": {
-        "path_avx2": ["-mavx2"],
-        "path_avx512": ["-mavx512f", "-mavx512dq", "-mavx512bw", "-mavx512vl", "-mprefer-vector-width=512"],
+        "path_avx2": AVX2_FLAGS,
+        "path_avx512": [
+            *AVX2_FLAGS,
+            "-mavx512f",
+            "-mavx512dq",
+            "-mavx512bw",
+            "-mavx512vl",
+            "-mprefer-vector-width=512",
+        ],
     },
     "msvc": {"path_avx2": ["/arch:AVX2"], "path_avx512": ["/arch:AVX512"]},
 }

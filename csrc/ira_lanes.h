@@ -80,6 +80,31 @@ IRA_INLINE double r_sum(ira_reals a) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
+/* The sign bits of 64 floats or 32-bit integers, the first in the lowest bit. */
+IRA_INLINE uint64_t ira_signs(const void *p) {
+    uint64_t signs = 0;
+    int i;
+    for (i = 0; i < 64; i += IRA_SIGNS_AT_ONCE) signs |= (uint64_t)ira_some_signs((const char *)p + 4 * i) << i;
+    return signs;
+}
+
+/* ira_popcount counts set bits. ira_deposit spreads the low bits of x over the set bits of the mask. */
+#if defined(IRA_PATH_AVX512) || defined(IRA_PATH_AVX2)
+#define ira_popcount(x) ((int)_mm_popcnt_u64(x))
+#define ira_deposit _pdep_u64
+#else
+IRA_INLINE int ira_popcount(uint64_t x) {
+    x -= (x >> 1) & 0x5555555555555555u;
+    x = (x & 0x3333333333333333u) + ((x >> 2) & 0x3333333333333333u);
+    return (int)((((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0fu) * 0x0101010101010101u) >> 56);
+}
+IRA_INLINE uint64_t ira_deposit(uint64_t x, uint64_t mask) {
+    uint64_t spread = 0;
+    for (; mask; mask &= mask - 1, x >>= 1) spread |= mask & (0 - mask) & (0 - (x & 1));
+    return spread;
+}
+#endif
+
 #undef A
 #undef B
 #undef C

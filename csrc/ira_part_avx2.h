@@ -33,3 +33,6 @@ IRA_INLINE __m256i wp_count_bits(__m256i a) {
 #define rp_sub _mm256_sub_pd
 #define rp_mul _mm256_mul_pd
 #define rp_keep_le(a, b, c) _mm256_and_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ), c)
+
+#define IRA_SIGNS_AT_ONCE 8
+#define ira_some_signs(p) _mm256_movemask_ps(_mm256_castsi256_ps(wp_load(p)))

@@ -42,3 +42,10 @@ IRA_INLINE void rp_store(double *p, ira_rpart a) { memcpy(p, &a, sizeof a); }
 #define rp_add(a, b) ((a) + (b))
 #define rp_sub(a, b) ((a) - (b))
 #define rp_mul(a, b) ((a) * (b))
+
+#define IRA_SIGNS_AT_ONCE 4
+IRA_INLINE uint32_t ira_some_signs(const void *p) {
+    uint32_t x[4];
+    memcpy(x, p, sizeof x);
+    return x[0] >> 31 | x[1] >> 31 << 1 | x[2] >> 31 << 2 | x[3] >> 31 << 3;
+}

@@ -71,7 +71,7 @@ def _against_baselines(engine: str, quick: bool) -> Iterator[Row]:
     replicates = {name: max(count // 5, 5) if quick else count for name, (_, count, _) in baselines.items()}
     contenders = {name: partial(call, settings, replicates[name], SEED) for name, (call, _, _) in baselines.items()}
     everyone: dict[str, Callable[[], Any]] = {"ira": _study(SUB_GRID, engine, REPLICATES, 1), **contenders}
-    timings = race(everyone, rounds=1 if quick else 3)
+    timings = race(everyone, rounds=1 if quick else 5)
 
     ours = _summary(timings["ira"].result, REPLICATES)
     our_time = timings["ira"].seconds / (len(settings) * REPLICATES)
@@ -83,7 +83,7 @@ def _against_baselines(engine: str, quick: bool) -> Iterator[Row]:
 
 def _two_threads(engine: str, axes: Axes, replicates: int, quick: bool) -> Row:
     contenders = {"one": _study(axes, engine, replicates, 1), "two": _study(axes, engine, replicates, 2)}
-    one, two = race(contenders, rounds=1 if quick else 5).values()
+    one, two = race(contenders, rounds=1 if quick else 15).values()
     if not np.array_equal(_summary(one.result, replicates).mean, _summary(two.result, replicates).mean, equal_nan=True):
         raise MismatchError(f"{engine}: two threads and one give different results")
     settings = math.prod(map(len, axes.values()))
@@ -98,8 +98,8 @@ def run(quick: bool) -> Iterator[Row]:
         yield from _against_baselines(engine, quick)
     for engine, axes, replicates in (
         ("latent", SUB_GRID, REPLICATES),
-        ("latent", ONE_SETTING, 1_000_000),
+        ("latent", ONE_SETTING, 400_000),
         ("multinomial", WIDE_GRID, REPLICATES),
-        ("multinomial", ONE_SETTING, 10_000_000),
+        ("multinomial", ONE_SETTING, 4_000_000),
     ):
         yield _two_threads(engine, axes, replicates // (5 if quick else 1), quick)

@@ -8,6 +8,7 @@ cdef extern from "ira_bits.h" nogil:
     float bits_float "ira_bits_float"(uint32_t x)
     uint64_t double_bits "ira_double_bits"(double x)
     double bits_double "ira_bits_double"(uint64_t x)
+    float fma "ira_fma"(float a, float b, float c)
 
 
 cdef inline double twice_atanh(double s) noexcept nogil:

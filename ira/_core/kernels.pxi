@@ -5,7 +5,7 @@ from libc.math cimport NAN
 from libc.stdint cimport int64_t, uint64_t
 
 from ira._core cimport formulas
-from ira._core.latent cimport add_lanes, draw_latent_group
+from ira._core.latent cimport draw_latent_tables
 from ira._core.layout cimport (
     BIT_SLICED_LIMIT,
     GROUP,
@@ -28,15 +28,11 @@ cdef void seed(Generator *generator, uint64_t key, uint64_t stream) noexcept nog
     seed_generator(generator, key, stream)
 
 
-cdef void draw_latent(Generator *generator, const LatentModel *model, int n, Tables *out) noexcept nogil:
-    draw_latent_group(generator, model, n, out)
-
-
 cdef void draw(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil:
     """Draw the next `count` <= GROUP tables, and fill the rest of the group with NaN."""
     cdef int i
     if sampler.engine == LATENT:
-        draw_latent(generator, &sampler.latent, <int>sampler.n, out)
+        draw_latent_tables(generator, &sampler.latent, <int>sampler.n, GROUP, out)
     elif sampler.n <= BIT_SLICED_LIMIT:
         draw_bit_sliced(generator, sampler, out)
     else:
@@ -47,11 +43,12 @@ cdef void draw(Generator *generator, const Sampler *sampler, int count, Tables *
 
 cdef void draw_subjects(Generator *generator, const LatentModel *model, int64_t count, int64_t *out) noexcept nogil:
     """Add `count` <= SEGMENT latent subjects to one table."""
-    cdef Tables lanes
-    draw_latent(generator, model, <int>(count // GROUP), &lanes)
-    add_lanes(&lanes, GROUP, out)
-    draw_latent(generator, model, 1, &lanes)
-    add_lanes(&lanes, <int>(count % GROUP), out)
+    cdef Tables table
+    draw_latent_tables(generator, model, <int>count, 1, &table)
+    out[0] += <int64_t>table.a[0]
+    out[1] += <int64_t>table.b[0]
+    out[2] += <int64_t>table.c[0]
+    out[3] += <int64_t>table.d[0]
 
 
 cdef void tally(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil:

@@ -24,6 +24,10 @@ cdef extern from "ira_lanes.h" nogil:
     Words w_count_bits(Words a)
     bint w_any(Words a)
 
+    uint64_t signs "ira_signs"(const void *values)
+    int popcount "ira_popcount"(uint64_t x)
+    uint64_t deposit "ira_deposit"(uint64_t x, uint64_t mask)
+
     Reals r_all(double x)
     Reals r_load(const double *source)
     void r_store(double *target, Reals a)

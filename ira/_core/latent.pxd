@@ -1,86 +1,155 @@
-"""The latent engine: Appendix C of the paper, subject by subject. It never sees the cell probabilities."""
+"""The latent engine: Appendix C of the paper. It never sees the cell probabilities.
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
-from libc.string cimport memset
+Every subject gets its own truth and latent variables. They are drawn step by step for a few thousand subjects at a
+time, and each yes-or-no outcome is kept as one bit. The subjects of one scenario are drawn together and their bits
+dealt back in order, so no vector lane idles on a subject who needs no draw.
+"""
 
-from ira._core.layout cimport GROUP, Generator, LatentModel, Tables
-from ira._core.normals cimport box_muller, nearer_tail, quantile_of_radius, tail_radius
-from ira._core.rng cimport fill_bits
+from libc.stdint cimport uint32_t, uint64_t
 
-
-ctypedef struct Votes:
-    int32_t first[GROUP]
-    int32_t second[GROUP]
-    int32_t both[GROUP]
-
-
-cdef inline void add_subjects(Generator *generator, const LatentModel *source, Votes *votes) noexcept nogil:
-    """Add the positive votes on one new subject to each lane.
-
-    The leading rater's latent correctness is drawn first: truncated if that rater is certain (scenario 3), and whole
-    otherwise (scenario 2). The other's follows from the conditional normal. Rater 2 leads when alone in being certain.
-    """
-    cdef LatentModel model = source[0]
-    cdef uint32_t bits[5 * GROUP]
-    cdef float normal[3 * GROUP]
-    cdef float lead[GROUP]
-    cdef float floor[GROUP]
-    cdef int32_t sure1[GROUP]
-    cdef int32_t sure2[GROUP]
-    cdef int i
-    cdef int32_t right1, right2, truth, vote1, vote2
-    cdef float mass, rest, follower, latent1
-    cdef float mean1 = model.correct_mean[0], mean2 = model.correct_mean[1]
-    cdef float correct1 = model.correct[0], correct2 = model.correct[1], wrong1 = model.wrong[0], wrong2 = model.wrong[1]
-    cdef uint32_t positive_below = <uint32_t>model.positive_below
-
-    fill_bits(generator, bits, 5 * GROUP // 16)
-    box_muller(bits, 3 * GROUP // 2, normal)
-    for i in range(GROUP):
-        sure1[i] = normal[i] <= -model.unsure_mean[0]
-        sure2[i] = model.rho_u * normal[i] + model.rest_u * normal[GROUP + i] <= -model.unsure_mean[1]
-        mass = correct2 if sure2[i] else <float>1.0
-        rest = wrong2 if sure2[i] else <float>0.0
-        floor[i] = -mean2 if sure2[i] else <float>-1e30
-        floor[i] = -mean1 if sure1[i] else floor[i]
-        lead[i] = nearer_tail(bits[3 * GROUP + i], correct1 if sure1[i] else mass, wrong1 if sure1[i] else rest)
-    for i in range(GROUP):
-        lead[i] = tail_radius(lead[i])
-    for i in range(GROUP):
-        lead[i] = quantile_of_radius(lead[i])
-    for i in range(GROUP):
-        # Rounding must not carry a truncated value past its bound.
-        latent1 = lead[i] if lead[i] > floor[i] else floor[i]
-        follower = model.rho_c * latent1 + model.rest_c * normal[2 * GROUP + i]
-        latent1 = follower if sure2[i] else latent1
-        right1 = sure1[i] | (latent1 >= -mean1)
-        right2 = sure2[i] | (follower >= -mean2)
-        truth = (bits[4 * GROUP + i] >> 1) >= positive_below  # 1 for a negative subject
-        vote1 = right1 ^ truth
-        vote2 = right2 ^ truth
-        votes.first[i] += vote1
-        votes.second[i] += vote2
-        votes.both[i] += vote1 & vote2
+from ira._core.elementary cimport fma
+from ira._core.lanes cimport deposit, popcount, signs, w_all, w_any, w_store
+from ira._core.layout cimport Generator, LatentModel, Tables
+from ira._core.normals cimport box_muller, truncated_normals
+from ira._core.rng cimport Comparison, Stream, close_stream, compare_digit, fill_bits, next_words, open_stream
 
 
-cdef inline void draw_latent_group(Generator *generator, const LatentModel *model, int n, Tables *out) noexcept nogil:
-    """Draw GROUP tables of n subjects, one in each lane."""
-    cdef Votes votes
-    cdef int i
-    memset(&votes, 0, sizeof(votes))
-    for i in range(n):
-        add_subjects(generator, model, &votes)
-    for i in range(GROUP):
-        out.a[i] = votes.both[i]
-        out.b[i] = votes.first[i] - votes.both[i]
-        out.c[i] = votes.second[i] - votes.both[i]
-        out.d[i] = n - votes.first[i] - votes.second[i] + votes.both[i]
+cdef enum:
+    BATCH = 128  # words of subjects drawn at a time
+    RUN = 8  # words of variates that are worked on at once
 
 
-cdef inline void add_lanes(const Tables *tables, int lanes, int64_t *out) noexcept nogil:
-    cdef int i
-    for i in range(lanes):
-        out[0] += <int64_t>tables.a[i]
-        out[1] += <int64_t>tables.b[i]
-        out[2] += <int64_t>tables.c[i]
-        out[3] += <int64_t>tables.d[i]
+# A bit for each subject, with room for a reader to look past the end.
+ctypedef struct Bits:
+    uint64_t words[BATCH + 2]
+
+
+cdef inline uint64_t read_bits(const Bits *bits, int position) noexcept nogil:
+    """The 64 bits from a position on."""
+    cdef int word = position >> 6, shift = position & 63
+    return (bits.words[word] >> shift) | ((bits.words[word + 1] << 1) << (63 - shift))
+
+
+cdef inline void draw_truth(Generator *generator, uint64_t below, int words, Bits *positive) noexcept nogil:
+    cdef Stream stream = open_stream(generator)
+    cdef Comparison comparison
+    cdef int vector, level
+    for vector in range((words + 7) >> 3):
+        comparison.tied = w_all(0xFFFFFFFFFFFFFFFFULL)
+        comparison.below = w_all(0)
+        level = 64
+        while level > 52 or (level > 0 and w_any(comparison.tied)):
+            level -= 1
+            compare_digit(&comparison, next_words(&stream), 0 - ((below >> level) & 1))
+        w_store(&positive.words[8 * vector], comparison.below)
+    close_stream(&stream, generator)
+
+
+cdef inline void draw_pairs(
+    Generator *generator, const float *mean, float rho, float rest, int words, Bits *negative
+) noexcept nogil:
+    """Draw bivariate normals, and note for each rater which are below zero."""
+    cdef uint32_t bits[128 * RUN]
+    cdef float normal[128 * RUN]
+    cdef float mean1 = mean[0], mean2 = mean[1]
+    cdef int step, start, run, i
+    cdef float *second
+    for step in range((words + RUN - 1) // RUN):
+        start = step * RUN
+        run = min(words - start, <int>RUN)
+        second = normal + 64 * run
+        fill_bits(generator, bits, 8 * run)
+        box_muller(bits, 64 * run, normal)
+        for i in range(64 * run):
+            second[i] = fma(rest, second[i], fma(rho, normal[i], mean2))
+            normal[i] = mean1 + normal[i]
+        for i in range(run):
+            negative[0].words[start + i] = signs(normal + 64 * i)
+            negative[1].words[start + i] = signs(second + 64 * i)
+    negative[0].words[words] = negative[1].words[words] = 0
+
+
+cdef inline void draw_followers(
+    Generator *generator, const LatentModel *model, int certain, int words, Bits *wrong
+) noexcept nogil:
+    """Scenario 3: the certain rater's latent correctness is a truncated normal, and the other's is conditional on it."""
+    cdef uint32_t bits[128 * RUN]
+    cdef float lead[64 * RUN]
+    cdef float normal[64 * RUN]
+    cdef float bound = -model.correct_mean[certain], mean = model.correct_mean[1 - certain]
+    cdef float rho = model.rho_c, rest = model.rest_c
+    cdef int step, start, run, i
+    for step in range((words + RUN - 1) // RUN):
+        start = step * RUN
+        run = min(words - start, <int>RUN)
+        fill_bits(generator, bits, 8 * run)
+        truncated_normals(bits, 64 * run, model.correct[certain], model.wrong[certain], lead)
+        box_muller(bits + 64 * run, 32 * run, normal)
+        for i in range(64 * run):
+            # Rounding must not carry a truncated value past its bound.
+            normal[i] = fma(rest, normal[i], fma(rho, lead[i] if lead[i] > bound else bound, mean))
+        for i in range(run):
+            wrong.words[start + i] = signs(normal + 64 * i)
+    wrong.words[words] = 0
+
+
+cdef inline void draw_votes(Generator *generator, const LatentModel *model, int words, Bits *votes) noexcept nogil:
+    """The two raters' votes on 64 * words new subjects."""
+    cdef Bits positive
+    cdef Bits certain[2]
+    cdef Bits wrong_together[2]
+    cdef Bits wrong_alone[2]
+    cdef int together = 0, word, rater
+    cdef int alone[2]
+    cdef uint64_t both, only, wrong
+
+    draw_truth(generator, model.positive_below, words, &positive)
+    draw_pairs(generator, model.unsure_mean, model.rho_u, model.rest_u, words, certain)
+    alone[0] = alone[1] = 0
+    for word in range(words):
+        together += popcount(~(certain[0].words[word] | certain[1].words[word]))
+        for rater in range(2):
+            alone[rater] += popcount(~certain[rater].words[word] & certain[1 - rater].words[word])
+
+    draw_pairs(generator, model.correct_mean, model.rho_c, model.rest_c, (together + 63) >> 6, wrong_together)
+    for rater in range(2):
+        draw_followers(generator, model, 1 - rater, (alone[rater] + 63) >> 6, &wrong_alone[rater])
+
+    together = alone[0] = alone[1] = 0
+    for word in range(words):
+        both = ~(certain[0].words[word] | certain[1].words[word])
+        for rater in range(2):
+            only = ~certain[rater].words[word] & certain[1 - rater].words[word]
+            wrong = deposit(read_bits(&wrong_together[rater], together), both)
+            wrong |= deposit(read_bits(&wrong_alone[rater], alone[rater]), only)
+            votes[rater].words[word] = positive.words[word] ^ wrong
+            alone[rater] += popcount(only)
+        together += popcount(both)
+    votes[0].words[words] = votes[1].words[words] = 0
+
+
+cdef inline void draw_latent_tables(
+    Generator *generator, const LatentModel *model, int n, int count, Tables *out
+) noexcept nogil:
+    """Draw `count` tables, each of the next n subjects."""
+    cdef Bits votes[2]
+    cdef int words_left = (n * count + 63) >> 6, held = 0, used = 0, table, left, taken, first, second, both
+    cdef uint64_t mask, vote1, vote2
+    for table in range(count):
+        first = second = both = 0
+        left = n
+        while left > 0:
+            if used == held:
+                held, used = 64 * min(words_left, <int>BATCH), 0
+                words_left -= held >> 6
+                draw_votes(generator, model, held >> 6, votes)
+            taken = min(left, held - used, 64)
+            mask = 0xFFFFFFFFFFFFFFFFULL >> (64 - taken)
+            vote1, vote2 = read_bits(&votes[0], used) & mask, read_bits(&votes[1], used) & mask
+            first += popcount(vote1)
+            second += popcount(vote2)
+            both += popcount(vote1 & vote2)
+            used += taken
+            left -= taken
+        out.a[table], out.b[table], out.c[table] = both, first - both, second - both
+        out.d[table] = n - first - second + both

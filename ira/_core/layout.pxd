@@ -11,7 +11,7 @@ cdef enum:
     GROUP = 64  # tables drawn or evaluated at once
     BLOCK = 1024  # replicates that share one random stream
     BIT_SLICED_LIMIT = 1024  # the largest N at which the multinomial engine draws each subject
-    LATENT_GROUP_LIMIT = 2048  # the largest N at which the latent engine runs replicates side by side
+    LATENT_GROUP_LIMIT = 2048  # the largest N at which the latent engine draws a whole block from one stream
     SEGMENT = 1048576  # subjects that share one stream above that
 
 cdef enum:
@@ -42,7 +42,7 @@ ctypedef struct Generator:
     uint64_t state[4][8]
 
 ctypedef struct LatentModel:
-    uint64_t positive_below  # theta * 2^31
+    uint64_t positive_below  # theta * 2^64
     float unsure_mean[2]
     float correct_mean[2]
     float wrong[2]

@@ -4,31 +4,9 @@ from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 from ira._core.binomial cimport Uniforms, binomial
-from ira._core.lanes cimport (
-    Words,
-    w_add,
-    w_all,
-    w_any,
-    w_count_bits,
-    w_keep_equal,
-    w_or,
-    w_overwrite_not,
-    w_store,
-)
+from ira._core.lanes cimport Words, w_add, w_all, w_any, w_count_bits, w_or, w_store
 from ira._core.layout cimport GROUP, Generator, Sampler, Tables
-from ira._core.rng cimport Stream, close_stream, next_words, open_stream
-
-
-# 512 uniform numbers, one a bit, while they are compared with one threshold from the leading binary digit down.
-ctypedef struct Comparison:
-    Words tied
-    Words below
-
-
-cdef inline void compare_digit(Comparison *comparison, Words drawn, uint64_t digit) noexcept nogil:
-    # A tie ends at a digit that differs; the number is below the threshold if it drew the 0 there.
-    comparison.below = w_overwrite_not(comparison.below, comparison.tied, drawn)
-    comparison.tied = w_keep_equal(comparison.tied, drawn, w_all(digit))
+from ira._core.rng cimport Comparison, Stream, close_stream, compare_digit, next_words, open_stream
 
 
 cdef inline void compare_digits(Stream *stream, Comparison *three, const uint64_t *digits) noexcept nogil:

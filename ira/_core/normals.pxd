@@ -1,76 +1,70 @@
 """Normal variates in single precision, in forms that compilers vectorise.
 
-The polynomials are minimax fits, so that no result depends on libm. Cython's literals are doubles: hence the casts.
+The polynomials are minimax fits, so that no result depends on libm. Cython's literals are doubles, and `fma` rounds them.
+The work is cut into short loops with short chains of dependence, which keeps several vectors in flight.
 """
 
 from libc.math cimport sqrtf
 from libc.stdint cimport int32_t, uint32_t
 
-from ira._core.elementary cimport bits_float, float_bits
+from ira._core.elementary cimport bits_float, float_bits, fma
 
 
-cdef inline float uniform(uint32_t bits) noexcept nogil:
-    """In (0, 1], with steps of 2^-31 near zero."""
-    return (<float><int32_t>(bits >> 1) + <float>0.5) * <float>4.656612873077393e-10
+cdef inline float scaled_uniform(uint32_t bits) noexcept nogil:
+    """Uniform in (0, 2^31]."""
+    return <float><int32_t>(bits >> 1) + <float>0.5
 
 
-cdef inline float minus_twice_log(float u) noexcept nogil:
-    """-2 log(u) for 0 < u <= 1, to a relative error of 3e-7."""
-    cdef int32_t power = <int32_t>(float_bits(u) - 0x3F3504F3U) >> 23  # leaves a mantissa in [sqrt(1/2), sqrt(2))
-    cdef float f = bits_float(float_bits(u) - (<uint32_t>power << 23)) - <float>1.0
-    cdef float f2 = f * f
-    cdef float low = (<float>-1.99999984 + f * <float>1.00000689) + f2 * (<float>-0.666712158 + f * <float>0.499431202)
-    cdef float high = (<float>-0.397684697 + f * <float>0.344248553) + f2 * (<float>-0.32676303 + f * <float>0.207574355)
-    return f * (low + (f2 * f2) * high) + <float>power * <float>-1.3862943611198906
+cdef inline float minus_twice_log(float scaled) noexcept nogil:
+    """-2 log(scaled / 2^31) for 0 < scaled <= 2^31, to a relative error of 3e-7."""
+    cdef uint32_t offset = float_bits(scaled) - 0x4EB504F3U  # the bits of 2^31 sqrt(1/2)
+    cdef float f = bits_float((offset & 0x007FFFFFU) + 0x3F3504F3U) - <float>1.0, f2 = f * f
+    cdef float low = fma(f2, fma(f, 0.499431202, -0.666712158), fma(f, 1.00000689, -1.99999984))
+    cdef float high = fma(f2, fma(f, 0.207574355, -0.32676303), fma(f, 0.344248553, -0.397684697))
+    return fma(f, fma(f2 * f2, high, low), <float>(<int32_t>offset >> 23) * <float>-1.3862943611198906)
+
+
+cdef inline float quartic(float x, float c0, float c1, float c2, float c3, float c4) noexcept nogil:
+    return fma(x, fma(x, fma(x, fma(x, c4, c3), c2), c1), c0)
 
 
 cdef inline void box_muller(const uint32_t *bits, int pairs, float *out) noexcept nogil:
-    """Turn 2 * pairs words into as many normals. The two halves of `out` hold the members of each pair.
-
-    The radius reaches 6.66. Two short loops keep more vectors in flight than one long loop does.
-    """
+    """Turn 2 * pairs words into as many normals, up to 6.66 in size. A pair has one member in each half of `out`."""
     cdef int i
     cdef float radius, t, s, sine, cosine
     for i in range(pairs):
-        out[i] = sqrtf(minus_twice_log(uniform(bits[i])))
+        out[i] = minus_twice_log(scaled_uniform(bits[i]))
     for i in range(pairs):
         # The angle t pi/2 covers a half circle, and the lowest bit chooses which.
-        t = <float><int32_t>(bits[pairs + i] | 1U) * <float>4.656612873077393e-10
+        t = <float><int32_t>bits[pairs + i] * <float>4.656612873077393e-10
         s = t * t
-        sine = t * (<float>1.57079632 + s * (
-            <float>-0.645963761 + s * (<float>0.0796899268 + s * (<float>-0.00467415746 + s * <float>0.000151678516))
-        ))
-        cosine = <float>0.999999953 + s * (
-            <float>-1.23369821 + s * (<float>0.253650744 + s * (<float>-0.0208106273 + s * <float>0.000858190511))
-        )
-        radius = bits_float(float_bits(out[i]) ^ (bits[pairs + i] << 31))
+        sine = t * quartic(s, 1.57079632, -0.645963761, 0.0796899268, -0.00467415746, 0.000151678516)
+        cosine = quartic(s, 0.999999953, -1.23369821, 0.253650744, -0.0208106273, 0.000858190511)
+        radius = bits_float(float_bits(sqrtf(out[i])) ^ (bits[pairs + i] << 31))
         out[i] = radius * sine
         out[pairs + i] = radius * cosine
 
 
-cdef inline float nearer_tail(uint32_t bits, float mass, float rest) noexcept nogil:
-    """Draw a point of the upper tail with probability `mass` = 1 - `rest`.
+cdef inline float quantile_of_radius(float y) noexcept nogil:
+    """The x with upper tail p <= 1/2, from y = sqrt(-2 log p), by Odeh and Evans's rational approximation."""
+    cdef float top = quartic(y, 0.322232431088, 1.0, 0.342242088547, 0.0204231210245, 0.453642210148e-4)
+    cdef float bottom = quartic(y, 0.099348462606, 0.588581570495, 0.531103462366, 0.10353775285, 0.38560700634e-2)
+    return y - top / bottom
 
-    Returns the probability beyond it on its own side of the median, with a minus sign on the lower side.
+
+cdef inline void truncated_normals(uint32_t *bits, int count, float mass, float rest, float *out) noexcept nogil:
+    """Normals from the upper tail that has probability `mass` = 1 - `rest`, by inversion from the nearer end.
+
+    `bits` is overwritten.
     """
-    cdef float above = uniform(bits) * mass, below = rest + uniform(~bits) * mass
-    return above if above < below else -below
-
-
-cdef inline float tail_radius(float tail) noexcept nogil:
-    """sqrt(-2 log |tail|), with the sign of `tail`."""
-    cdef uint32_t sign = float_bits(tail) & 0x80000000U
-    return bits_float(float_bits(sqrtf(minus_twice_log(bits_float(float_bits(tail) ^ sign)))) ^ sign)
-
-
-cdef inline float quantile_of_radius(float radius) noexcept nogil:
-    """The normal quantile for a `tail_radius`, by Odeh and Evans's rational approximation."""
-    cdef uint32_t sign = float_bits(radius) & 0x80000000U
-    cdef float y = bits_float(float_bits(radius) ^ sign)
-    cdef float top = <float>0.322232431088 + y * (
-        <float>1.0 + y * (<float>0.342242088547 + y * (<float>0.0204231210245 + y * <float>0.453642210148e-4))
-    )
-    cdef float bottom = <float>0.099348462606 + y * (
-        <float>0.588581570495 + y * (<float>0.531103462366 + y * (<float>0.10353775285 + y * <float>0.38560700634e-2))
-    )
-    return bits_float(float_bits(y - top / bottom) ^ sign)
+    cdef int i
+    cdef float above, below
+    for i in range(count):
+        above = scaled_uniform(bits[i]) * mass
+        below = fma(scaled_uniform(~bits[i]), mass, rest * <float>2147483648.0)
+        out[i] = above if above < below else below
+        bits[i] = float_bits(below - above) & 0x80000000U
+    for i in range(count):
+        out[i] = minus_twice_log(out[i])
+    for i in range(count):
+        out[i] = bits_float(float_bits(quantile_of_radius(sqrtf(out[i]))) ^ bits[i])

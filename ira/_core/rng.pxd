@@ -2,7 +2,20 @@
 
 from libc.stdint cimport uint64_t
 
-from ira._core.lanes cimport Words, w_add, w_load, w_rotate23, w_rotate45, w_shift17, w_store, w_xor, w_xor3
+from ira._core.lanes cimport (
+    Words,
+    w_add,
+    w_all,
+    w_keep_equal,
+    w_load,
+    w_overwrite_not,
+    w_rotate23,
+    w_rotate45,
+    w_shift17,
+    w_store,
+    w_xor,
+    w_xor3,
+)
 from ira._core.layout cimport Generator
 
 
@@ -60,3 +73,15 @@ cdef inline void fill_bits(Generator *generator, void *out, Py_ssize_t vectors) 
     for i in range(vectors):
         w_store(<char *>out + 64 * i, next_words(&stream))
     close_stream(&stream, generator)
+
+
+# 512 uniform numbers, one a bit, while they are compared with one threshold from the leading binary digit down.
+ctypedef struct Comparison:
+    Words tied
+    Words below
+
+
+cdef inline void compare_digit(Comparison *comparison, Words drawn, uint64_t digit) noexcept nogil:
+    # A tie ends at a digit that differs; the number is below the threshold if it drew the 0 there.
+    comparison.below = w_overwrite_not(comparison.below, comparison.tied, drawn)
+    comparison.tied = w_keep_equal(comparison.tied, drawn, w_all(digit))

@@ -1,6 +1,6 @@
 """The random streams of one setting. They depend on the seed, the setting's values and the block, and nothing else."""
 
-from libc.math cimport floor, ldexp, sqrt
+from libc.math cimport sqrt
 from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
 
 from ira._core.elementary cimport double_bits
@@ -23,9 +23,13 @@ from ira._core.rng cimport mix
 from ira._core.runtime cimport kernels
 
 
+cdef inline uint64_t fixed_point(double probability) noexcept nogil:
+    return <uint64_t>(probability * 18446744073709551616.0) if probability < 1.0 else UINT64_MAX
+
+
 cdef void prepare_latent(LatentModel *model, const double *parameters) noexcept nogil:
     cdef int rater
-    model.positive_below = <uint64_t>floor(ldexp(parameters[THETA], 31) + 0.5)
+    model.positive_below = fixed_point(parameters[THETA])
     for rater in range(2):
         model.unsure_mean[rater] = <float>normal_quantile(parameters[P1 + rater])
         model.correct_mean[rater] = <float>-normal_quantile(parameters[M1 + rater])
@@ -45,7 +49,7 @@ cdef void prepare_multinomial(Sampler *sampler, const double *cells) noexcept no
         sampler.cells[k] = cells[k]
     for k in range(3):
         below += cells[k]
-        threshold = <uint64_t>(below / total * 18446744073709551616.0) if below / total < 1.0 else UINT64_MAX
+        threshold = fixed_point(below / total)
         for level in range(64):
             sampler.digits[level][k] = 0 - ((threshold >> (63 - level)) & 1)
 

@@ -4,7 +4,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ira._core.binomial cimport Uniforms, binomial
 from ira._core.layout cimport Generator
-from ira._core.normals cimport box_muller, nearer_tail, quantile_of_radius, tail_radius
+from ira._core.normals cimport box_muller
+from ira._core.normals cimport truncated_normals as fill_truncated
 from ira._core.rng cimport fill_bits, seed_generator
 
 import numpy as np
@@ -40,12 +41,12 @@ def normals(uint64_t seed, Py_ssize_t size):
 
 def truncated_normals(uint64_t seed, Py_ssize_t size, double mass):
     """Standard normals from the upper tail that has probability `mass`."""
-    cdef const uint32_t[::1] bits = raw_words(seed, size // 2 + 1).view(np.uint32)
+    cdef uint32_t[::1] bits = raw_words(seed, size // 2 + 1).view(np.uint32)
     result = np.empty(size, dtype=np.float32)
     cdef float[::1] out = result
     cdef Py_ssize_t i
     for i in range(size):
-        out[i] = quantile_of_radius(tail_radius(nearer_tail(bits[i], <float>mass, <float>(1.0 - mass))))
+        fill_truncated(&bits[i], 1, <float>mass, <float>(1.0 - mass), &out[i])
     return result
 
 

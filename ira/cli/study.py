@@ -28,4 +28,6 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{'median':20}{'bias':>10}{'paper':>8}{'coverage':>10}{'paper':>8}")
     for key in study.bias:
         bias, coverage = np.nanmedian(study.bias[key]), np.nanmedian(study.coverage[key])
-        print(f"{key:20}{bias:10.5f}{PUBLISHED_BIAS.get(key, ''):>8}{coverage:10.5f}{PUBLISHED_COVERAGE.get(key, ''):>8}")
+        print(
+            f"{key:20}{bias:10.5f}{PUBLISHED_BIAS.get(key, ''):>8}{coverage:10.5f}{PUBLISHED_COVERAGE.get(key, ''):>8}"
+        )

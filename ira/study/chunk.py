@@ -16,8 +16,8 @@ def _sample(method: Method, parameters: Floats, cells: Floats, n: int, centres: 
     for first, last in spans(method.replicates, BLOCK_SIZE * max(1, 4096 // len(cells))):
         simulation = Simulation(method.engine, method.stream_key, parameters, cells, n, first, last - first, threads)
         blocks = simulation.tally(centres, critical_value(method.confidence), method.yule_correction)
-        for block in range(blocks.shape[1]):
-            sums += blocks[:, block]
+        blocks[:, 0] += sums
+        sums = blocks.sum(axis=1)
     return sums
 
 
