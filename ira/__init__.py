@@ -16,7 +16,7 @@ except ModuleNotFoundError as error:
     ) from None
 
 if TYPE_CHECKING:
-    from ira.errors import InputError, IraError, MissingExtraError
+    from ira.errors import InputError, IraError, MissingExtraError, StorageError
     from ira.model import RaterModel, orthant_probability
     from ira.ratings.functions import (
         bak,
@@ -35,8 +35,11 @@ if TYPE_CHECKING:
         van_oest_ir2,
         yule_y,
     )
-    from ira.study.design import Grid, true_agreement
-    from ira.study.results import Study
+    from ira.report.study import study_figures, write_study_report
+    from ira.study.analyses import analyse
+    from ira.study.custom import Statistic
+    from ira.study.design import Grid, Settings, true_agreement
+    from ira.study.results import Study, load_study
     from ira.study.run import run_study
     from ira.tables.anova import anova
     from ira.tables.companions import (
@@ -52,14 +55,17 @@ if TYPE_CHECKING:
 
 # Each module is imported when one of its names is first used.
 _EXPORTS = {
-    "ira.errors": ("InputError IraError MissingExtraError"),
+    "ira.errors": ("InputError IraError MissingExtraError StorageError"),
     "ira.model": ("RaterModel orthant_probability"),
     "ira.ratings.functions": (
         "bak bennett_s cohen_kappa gwet_ac1 hoehler_kappa holley_guilford_g intraclass_kappa "
         "krippendorff_alpha mak_rho maxwell_r11 pabak percent_agreement scott_pi van_oest_ir2 yule_y"
     ),
-    "ira.study.design": ("Grid true_agreement"),
-    "ira.study.results": ("Study"),
+    "ira.report.study": ("study_figures write_study_report"),
+    "ira.study.analyses": ("analyse"),
+    "ira.study.custom": ("Statistic"),
+    "ira.study.design": ("Grid Settings true_agreement"),
+    "ira.study.results": ("Study load_study"),
     "ira.study.run": ("run_study"),
     "ira.tables.anova": ("anova"),
     "ira.tables.companions": ("bias_index chance_agreement negative_agreement phi positive_agreement prevalence_index"),

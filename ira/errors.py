@@ -9,5 +9,9 @@ class InputError(IraError, ValueError):
     """An argument or a file that cannot be used as it is."""
 
 
+class StorageError(InputError):
+    """A stored study that is damaged, too new, or not the one asked for."""
+
+
 class MissingExtraError(IraError, ImportError):
     """A feature needs a package that is not installed."""

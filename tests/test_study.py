@@ -127,9 +127,9 @@ def test_the_seed_matters(engine):
 
 
 def test_appendix_e_medians():
-    study = ira.run_study(ira.Grid.appendix_e(), replicates=2000, rng=0)
+    study = ira.run_study(ira.Grid.appendix_e(), engine="exact")
     exact = {"scott_pi": 0.09824, "cohen_kappa": 0.11604, "bennett_s": 0.13671, "yule_y": 0.15269, "gwet_ac1": 0.15396}
-    assert {key: np.median(study.bias[key]) for key in exact} == pytest.approx(exact, abs=0.001)
+    assert {key: np.median(study.bias[key]) for key in exact} == pytest.approx(exact, abs=1e-5)
 
 
 def test_replicates_are_not_stored():

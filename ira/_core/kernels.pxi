@@ -14,6 +14,7 @@ from ira._core.layout cimport (
     Kernels,
     LatentModel,
     Question,
+    Row,
     Sampler,
     Summaries,
     Tables,
@@ -21,7 +22,8 @@ from ira._core.layout cimport (
 )
 from ira._core.multinomial cimport draw_bit_sliced, draw_by_binomials
 from ira._core.rng cimport seed_generator
-from ira._core.tally cimport tally_group
+from ira._core.tally cimport add_outcomes, tally_group
+from ira._core.weighting cimport weigh_rows
 
 
 cdef void seed(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil:
@@ -53,6 +55,17 @@ cdef void draw_subjects(Generator *generator, const LatentModel *model, int64_t 
 
 cdef void tally(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil:
     tally_group(tallies, question, tables)
+
+
+cdef void tally_outcomes(Tally *tally, const double *errors, const double *slacks) noexcept nogil:
+    add_outcomes(tally, errors, slacks)
+
+
+cdef void weigh(
+    const Row *rows, int count, const double *weights, const double *estimates, Py_ssize_t plane, double target,
+    double *sums
+) noexcept nogil:
+    weigh_rows(rows, count, weights, estimates, plane, target, sums)
 
 
 cdef inline void evaluate_one(
@@ -105,6 +118,8 @@ table.seed = seed
 table.draw = draw
 table.draw_subjects = draw_subjects
 table.tally = tally
+table.tally_outcomes = tally_outcomes
+table.weigh = weigh
 table.evaluate = evaluate
 
 capsule = PyCapsule_New(&table, "ira.kernels", NULL)

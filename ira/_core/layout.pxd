@@ -66,11 +66,22 @@ ctypedef struct Question:
 ctypedef struct Tally:
     double lanes[SUM_COUNT][8]
 
+# A run of tables in the exact engine: vectors first to last of a row that starts at `offset`.
+ctypedef struct Row:
+    Py_ssize_t offset
+    int first, last
+    double weight
+
 ctypedef struct Kernels:
     void (*seed)(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil
     void (*draw)(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil
     void (*draw_subjects)(Generator *generator, const LatentModel *model, int64_t count, int64_t *out) noexcept nogil
     void (*tally)(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil
+    void (*tally_outcomes)(Tally *tally, const double *errors, const double *slacks) noexcept nogil
+    void (*weigh)(
+        const Row *rows, int count, const double *weights, const double *estimates, Py_ssize_t plane, double target,
+        double *sums
+    ) noexcept nogil
     void (*evaluate)(
         int statistic, const Tables *tables, double correction, const double *critical, const double *inflation,
         Summaries *out

@@ -1,6 +1,7 @@
 from ira._types import Floats, Ints
 
 BLOCK_SIZE: int
+MAX_STATISTICS: int
 
 class Simulation:
     def __init__(
@@ -15,4 +16,12 @@ class Simulation:
         threads: int,
     ) -> None: ...
     def tables(self) -> Ints: ...
-    def tally(self, targets: Floats, critical: float, correction: float) -> Floats: ...
+    def tally(
+        self,
+        targets: Floats,
+        critical: float,
+        correction: float,
+        formulas: bool,
+        lookups: list[tuple[Floats, Ints | None, bool]],
+        tables: Ints | None,
+    ) -> Floats: ...

@@ -1,6 +1,6 @@
 """Parallel loops over the settings of one N and their blocks of replicates."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
@@ -30,7 +30,20 @@ from ira._core.sampler cimport draw_block, draw_segment, prepare, segment_count
 
 import numpy as np
 
+
+cdef enum:
+    MAX_COLUMNS = 64
+
 BLOCK_SIZE = BLOCK
+MAX_STATISTICS = MAX_COLUMNS
+
+
+# Estimates and limits that were computed beforehand, for each possible table or for each replicate.
+cdef struct Lookup:
+    const double *values  # shaped (tables, width, 3)
+    int width
+    const int64_t *slabs  # where the tables with each number of disagreements start; NULL for replicates
+    bint folded
 
 
 cdef struct Job:
@@ -46,6 +59,10 @@ cdef struct Job:
     const double *targets
     double critical
     double correction
+    bint formulas  # whether the ten statistics are computed here, ahead of the looked-up ones
+    Lookup *lookups
+    int lookup_count
+    int columns
     double *sums
 
 
@@ -77,37 +94,74 @@ cdef void write_segment(void *context, Py_ssize_t item) noexcept nogil:
     draw_segment(&sampler, job.first + table % job.size, item % segments, job.tables + 4 * item)
 
 
+cdef void tally_lookup(
+    const Lookup *lookup, const Tables *t, int count, int64_t position, const double *targets, Tally *tallies
+) noexcept nogil:
+    cdef const double *found[GROUP]
+    cdef double errors[GROUP]
+    cdef double slacks[GROUP]
+    cdef int64_t a, b, c, d, index
+    cdef int i, k
+    for i in range(count):
+        a, b, c, d = <int64_t>t.a[i], <int64_t>t.b[i], <int64_t>t.c[i], <int64_t>t.d[i]
+        if lookup.slabs == NULL:
+            index = position + i
+        elif lookup.folded:
+            index = lookup.slabs[b + c] + min(b, c) * (((a + d) >> 1) + 1) + min(a, d)
+        else:
+            index = lookup.slabs[b + c] + b * (a + d + 1) + a
+        found[i] = lookup.values + 3 * lookup.width * index
+    for i in range(count, GROUP):
+        errors[i] = slacks[i] = NAN
+    for k in range(lookup.width):
+        for i in range(count):
+            errors[i] = found[i][3 * k] - targets[k]
+            slacks[i] = min(targets[k] - found[i][3 * k + 1], found[i][3 * k + 2] - targets[k])
+        kernels().tally_outcomes(&tallies[k], errors, slacks)
+
+
+cdef void ask(const Job *job, const double *targets, Question *question) noexcept nogil:
+    cdef double y = targets[YULE_Y]
+    cdef int k
+    for k in range(STATISTIC_COUNT):
+        question.target[k] = targets[k]
+    question.log_odds_target = 2.0 * log_ratio(1.0 + y, 1.0 - y) if -1.0 < y < 1.0 else INFINITY
+    question.critical = job.critical
+    question.correction = job.correction
+
+
 cdef void tally_block(void *context, Py_ssize_t item) noexcept nogil:
     """Tally a block of job.tables or, without them, one that is drawn here and never stored."""
     cdef Job *job = <Job *>context
-    cdef int64_t row = item // job.blocks, block = item % job.blocks
-    cdef int length = block_length(job, block), group, done, count, k, j
+    cdef int64_t row = item // job.blocks, block = item % job.blocks, position
+    cdef const double *targets = job.targets + job.columns * row
+    cdef int length = block_length(job, block), group, count, column, k, j
     cdef Sampler sampler
     cdef Generator generator
     cdef Tables tables
     cdef Question question
-    cdef Tally tallies[STATISTIC_COUNT]
-    memset(tallies, 0, sizeof(tallies))
-    for k in range(STATISTIC_COUNT):
-        question.target[k] = job.targets[STATISTIC_COUNT * row + k]
-    cdef double y = question.target[YULE_Y]
-    question.log_odds_target = 2.0 * log_ratio(1.0 + y, 1.0 - y) if -1.0 < y < 1.0 else INFINITY
-    question.critical = job.critical
-    question.correction = job.correction
+    cdef Tally tallies[MAX_COLUMNS]
+    memset(tallies, 0, job.columns * sizeof(Tally))
+    ask(job, targets, &question)
     if job.tables == NULL:
         prepare_row(job, row, &sampler)
         kernels().seed(&generator, sampler.key, job.first // BLOCK + block)
     for group in range((length + GROUP - 1) // GROUP):
-        done = group * GROUP
-        count = min(length - done, <int>GROUP)
+        count = min(length - group * GROUP, <int>GROUP)
+        position = row * job.size + block * BLOCK + group * GROUP
         if job.tables == NULL:
             kernels().draw(&generator, &sampler, count, &tables)
         else:
-            load_group(<const int64_t *>job.tables + 4 * (row * job.size + block * BLOCK + done), count, &tables)
-        kernels().tally(tallies, &question, &tables)
-    for k in range(STATISTIC_COUNT):
+            load_group(<const int64_t *>job.tables + 4 * position, count, &tables)
+        if job.formulas:
+            kernels().tally(tallies, &question, &tables)
+        column = STATISTIC_COUNT if job.formulas else 0
+        for k in range(job.lookup_count):
+            tally_lookup(&job.lookups[k], &tables, count, position, targets + column, &tallies[column])
+            column += job.lookups[k].width
+    for k in range(job.columns):
         for j in range(SUM_COUNT):
-            job.sums[(item * STATISTIC_COUNT + k) * SUM_COUNT + j] = r_sum(r_load(tallies[k].lanes[j]))
+            job.sums[(item * job.columns + k) * SUM_COUNT + j] = r_sum(r_load(tallies[k].lanes[j]))
 
 
 cdef class Simulation:
@@ -148,17 +202,27 @@ cdef class Simulation:
             run_items(write_block, &job, rows * job.blocks, self.block_cost(), self.threads)
         return result.sum(axis=2) if segments > 1 else result[:, :, 0]
 
-    def tally(self, const double[:, ::1] targets not None, double critical, double correction):
-        """The sums of each block, shaped (settings, blocks, 10, 4): defined, error, squared error and covered."""
+    def tally(self, const double[:, ::1] targets not None, double critical, double correction, bint formulas,
+              list lookups not None, int64_t[:, :, ::1] tables):
+        """The sums of each block, shaped (settings, blocks, statistics, 4): defined, error, squared error, covered.
+
+        `lookups` holds (values, slabs or None, folded). `tables` is the result of `tables()`, if that is at hand.
+        """
         cdef Job job = self.job
-        cdef Py_ssize_t rows = self.cells.shape[0]
-        cdef int64_t[:, :, ::1] tables
-        cdef double cost = self.block_cost()
-        result = np.empty((rows, job.blocks, STATISTIC_COUNT, SUM_COUNT))
+        cdef Py_ssize_t rows = self.cells.shape[0], k
+        cdef Lookup found[MAX_COLUMNS]
+        cdef const double[:, :, ::1] values
+        cdef const int64_t[::1] slabs
+        for k in range(len(lookups)):
+            values, slabs, folded = lookups[k]
+            found[k].values, found[k].width, found[k].folded = &values[0, 0, 0], values.shape[1], folded
+            found[k].slabs = &slabs[0] if slabs is not None else NULL
+        job.formulas, job.lookups, job.lookup_count, job.columns = formulas, &found[0], len(lookups), targets.shape[1]
+        result = np.empty((rows, job.blocks, job.columns, SUM_COUNT))
         cdef double[:, :, :, ::1] out = result
-        if self.is_segmented():  # a whole block could outlast the patience of someone who pressed Ctrl-C
+        if tables is None and self.is_segmented():  # a whole block would keep Ctrl-C waiting
             tables = self.tables()
-            job.tables, cost = &tables[0, 0, 0], 2e4
+        job.tables = &tables[0, 0, 0] if tables is not None else NULL
         job.targets, job.critical, job.correction, job.sums = &targets[0, 0], critical, correction, &out[0, 0, 0, 0]
-        run_items(tally_block, &job, rows * job.blocks, cost, self.threads)
+        run_items(tally_block, &job, rows * job.blocks, self.block_cost() if tables is None else 2e4, self.threads)
         return result

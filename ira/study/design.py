@@ -1,7 +1,9 @@
 """The settings of a study."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,10 @@ from ira.errors import InputError
 from ira.model import PARAMETERS, RaterModel, check_parameter
 
 AXES = (*PARAMETERS, "n")
+Span = tuple[int, int]
 
 
-def spans(size: int, step: int = 65536) -> Iterator[tuple[int, int]]:
+def spans(size: int, step: int = 65536) -> Iterator[Span]:
     """Cut range(size) into (start, stop) pairs."""
     return ((start, min(start + step, size)) for start in range(0, size, step))
 
@@ -63,15 +66,20 @@ class Design:
         return hash(self.shape)
 
 
+def _frozen(values: Any) -> Array:
+    array = np.array(values)
+    array.flags.writeable = False
+    return array
+
+
 def _checked(name: str, values: Any) -> Array:
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         values = [values]
-    array = np.array([check_parameter(name, value) for value in values])
+    array = _frozen([check_parameter(name, value) for value in values])
     if not len(array):
         raise InputError(f"{name} is empty; give at least one value")
-    array.flags.writeable = False
     return array
 
 
@@ -101,6 +109,22 @@ class Grid(Design):
         """The 4,500 settings of Appendix E, where both raters are always uncertain."""
         return cls.paper().replace(p1=1, p2=1, rho_u=0)
 
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> "Grid":
+        """A grid from a TOML file that gives each parameter a number or a list, at the top or under [grid]."""
+        import tomllib
+
+        try:
+            with open(path, "rb") as file:
+                data = file.read()
+            values = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+            nested = list(values) == ["grid"] and isinstance(values["grid"], dict)
+            return cls(*_in_axis_order(values["grid"] if nested else values))
+        except UnicodeError:
+            raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+
     def replace(self, **axes: Any) -> "Grid":
         """This grid with other values on some axes."""
         for name in axes:
@@ -117,12 +141,66 @@ class Grid(Design):
         return f"Grid({', '.join(f'{name}={values}' for name, values in self.to_dict().items())})"
 
 
-def true_agreement(design: Design | RaterModel, star: bool = False, threads: int | None = None) -> Values:
+class Settings(Design):
+    """A plain list of settings. Results have one axis.
+
+    Each setting is a mapping with the eight parameters, a (RaterModel, n) pair, or eight values in the axes' order.
+    A data frame with those columns serves too.
+    """
+
+    def __init__(self, settings: Any) -> None:
+        if hasattr(settings, "columns"):
+            names = [name for name in AXES if name in list(settings.columns)]
+            settings = [dict(zip(names, row, strict=True)) for row in zip(*(settings[x] for x in names), strict=True)]
+        if isinstance(settings, str | Mapping) or not isinstance(settings, Iterable):
+            raise InputError(f"a design is a Grid or a list of settings, not {_checks.shown(settings)}")
+        rows = []
+        for index, setting in enumerate(settings):
+            try:
+                rows.append([check_parameter(*pair) for pair in zip(AXES, _setting_values(setting), strict=True)])
+            except InputError as error:
+                raise InputError(f"setting {index}: {error}") from None
+        if not rows:
+            raise InputError("the list of settings is empty")
+        self._values = {name: _frozen(values) for name, values in zip(AXES, zip(*rows, strict=True), strict=True)}
+        self.shape = (len(rows),)
+
+    def column(self, name: str, start: int, stop: int) -> Array:
+        return self._values[name][start:stop]
+
+    def __repr__(self) -> str:
+        return f"Settings(<{self.size:,} settings>)"
+
+
+def _setting_values(setting: Any) -> list[Any]:
+    if isinstance(setting, Mapping):
+        return _in_axis_order(setting)
+    values = list(setting) if isinstance(setting, Iterable) else [setting]
+    if values and isinstance(values[0], RaterModel):
+        values[:1] = astuple(values[0])
+    if len(values) != len(AXES):
+        raise InputError(f"{_checks.shown(setting)} is neither a (RaterModel, n) pair nor the eight values of {AXES}")
+    return values
+
+
+def _in_axis_order(values: Mapping[str, Any]) -> list[Any]:
+    for name in values:
+        _checks.choice("a parameter's name", name, AXES)
+    if absent := [name for name in AXES if name not in values]:
+        raise InputError(f"no value is given for {', '.join(absent)}")
+    return [values[name] for name in AXES]
+
+
+def as_design(design: Any) -> Design:
+    """A design as it is, or a list of settings as one."""
+    return design if isinstance(design, Design) else Settings(design)
+
+
+def true_agreement(design: Any, star: bool = False, threads: int | None = None) -> Values:
     """K, or with `star` K*: a float for a model, an array shaped like a grid for a grid."""
     if isinstance(design, RaterModel):
         return design.k_star if star else design.k
-    if not isinstance(design, Design):
-        raise InputError(f"design must be a RaterModel or a Grid, not {_checks.shown(design)}")
+    design = as_design(design)
     _checks.fits_in_memory(f"a grid of {design.size:,} settings", 8 * design.size, "use fewer values")
     result = np.empty(design.size)
     for start, stop in spans(design.size):

@@ -1,25 +1,71 @@
 """How a study is run, apart from its settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from ira.tables.registry import STATISTICS
+from ira import _checks
+from ira._version import __version__
+from ira.model import SAMPLING_ENGINES
+from ira.tables.registry import REGISTRY, STATISTICS
+from ira.tables.statistics import INTERVALS, check_correction
 
+ENGINES = (*SAMPLING_ENGINES, "exact")
+TARGETS = {"k": "K", "k_star": "K*", "own": "its own population value"}
 # What a study keeps for each setting and statistic. Everything else follows from these and the target.
 STORED = ("mean", "sd", "coverage", "undefined")
 
 
+class CustomRecord(NamedTuple):
+    """What a study remembers of a user's statistic."""
+
+    key: str
+    name: str
+    has_interval: bool
+    fingerprint: str
+
+
 @dataclass(frozen=True)
 class Method:
-    """The options that decide a study's numbers. `run_study` describes them."""
+    """The options that decide a study's numbers. `run_study` describes them.
+
+    The exact engine has no replicates, seed or stream key. The seed is None also where `rng` was no number.
+    """
 
     engine: str
-    replicates: int
+    replicates: int | None
     seed: int | None
-    stream_key: int
-    confidence: float = 0.95
-    yule_correction: float = 0.0
-    statistics: tuple[str, ...] = STATISTICS
+    stream_key: int | None
+    target: str
+    interval: str
+    confidence: float
+    yule_correction: float
+    custom: tuple[CustomRecord, ...] = ()
+    library_version: str = field(default=__version__, compare=False)
+
+    def __post_init__(self) -> None:
+        _checks.choice("engine", self.engine, ENGINES)
+        _checks.choice("target", self.target, TARGETS)
+        _checks.choice("interval", self.interval, INTERVALS)
+        object.__setattr__(self, "confidence", _checks.confidence_level(self.confidence))
+        object.__setattr__(self, "yule_correction", check_correction(self.yule_correction))
+        if self.engine != "exact":
+            object.__setattr__(self, "replicates", _checks.whole("replicates", self.replicates, 1, 10**12))
+
+    @property
+    def statistics(self) -> tuple[str, ...]:
+        """The keys of the ten, then of the user's own."""
+        return (*STATISTICS, *(record.key for record in self.custom))
+
+    def names(self, short: bool = False) -> dict[str, str]:
+        """Each statistic's display name, or its symbol."""
+        built_in = {key: entry.symbol if short else entry.name for key, entry in REGISTRY.items()}
+        return built_in | {record.key: record.name for record in self.custom}
+
+    def target_column(self, key: str) -> str:
+        """The column with which a statistic is compared."""
+        return f"{key}/own" if self.target == "own" else self.target
 
     def column_names(self) -> list[str]:
         """The arrays that make up a result."""
-        return ["k", "k_star", *(f"{key}/{field}" for key in self.statistics for field in STORED)]
+        fields = (*STORED, "own") if self.target == "own" else STORED
+        return ["k", "k_star", *(f"{key}/{name}" for key in self.statistics for name in fields)]

@@ -1,47 +1,228 @@
 """The results of a study."""
 
-from collections.abc import Mapping
+import contextlib
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ira._types import Floats
-from ira.study.design import Design
+from ira import _checks
+from ira._files import PathLike, replacing
+from ira._optional import require
+from ira._types import Array, Floats
+from ira.errors import StorageError
+from ira.study.design import AXES, Design, Grid, spans
+from ira.study.folder import PARTS, Folder
 from ira.study.method import Method
+from ira.study.selection import select_settings
+from ira.study.storage import FILE_NAME, Archive, Column, decode_header, encode_header, write_archive
+from ira.study.summary import Summary, boxes, group_by
 from ira.tables.registry import ByStatistic
 
 MEASURES = ("mean", "bias", "rmse", "coverage", "undefined", "bias_mcse", "coverage_mcse")
+Names = str | Iterable[str]
+
+
+def _listed(what: str, names: Names, options: Iterable[str]) -> list[str]:
+    return [_checks.choice(what, name, tuple(options)) for name in ([names] if isinstance(names, str) else names)]
 
 
 class Measure(ByStatistic[Floats]):
     """One measure of a study: for each statistic, an array shaped like the design."""
 
     def __init__(self, study: "Study", name: str) -> None:
-        self._keys, self._study, self._name = study.method.statistics, study, name
+        self._keys, self._study, self._name = study.statistics, study, name
 
     def _value(self, key: str) -> Floats:
-        return self._study.read(self._name, key).reshape(self._study.design.shape, order="F")
+        return self._study._array(self._name, key)
+
+    def __repr__(self) -> str:
+        return f"<{self._name} of {', '.join(self._keys)}: arrays of shape {self._study.design.shape}>"
 
 
 class Study:
-    """For each setting and statistic, how the estimates and intervals stand to the target."""
+    """For each setting and statistic, how the estimates and intervals stand to the target.
 
-    def __init__(self, design: Design, method: Method, columns: Mapping[str, Floats]) -> None:
+    The measures map each statistic to an array shaped like the design. All but `undefined` are taken over the tables
+    where the statistic is defined.
+
+    Attributes:
+        design: The Grid or Settings.
+        method: The engine, replicates, seed and other options.
+        mean, sd: The mean and the standard deviation of the estimates.
+        target: What each statistic is compared with.
+        bias, rmse: The mean error from the target, and its root mean square.
+        coverage: The share of intervals that hold the target.
+        undefined: The share of tables where the statistic is 0/0.
+        bias_mcse, coverage_mcse: Monte Carlo standard errors; 0 for the exact engine.
+    """
+
+    mean: Measure
+    sd: Measure
+    target: Measure
+    bias: Measure
+    rmse: Measure
+    coverage: Measure
+    undefined: Measure
+    bias_mcse: Measure
+    coverage_mcse: Measure
+
+    def __init__(self, design: Design, method: Method, columns: Mapping[str, Column]) -> None:
         self.design, self.method, self.columns = design, method, columns
-        self.k = columns["k"].reshape(design.shape, order="F")
-        self.mean, self.bias, self.rmse, self.coverage, self.undefined, self.bias_mcse, self.coverage_mcse = (
-            Measure(self, name) for name in MEASURES
+        self.statistics = method.statistics
+        self._recent: dict[tuple[str, str], Floats] = {}
+
+    def __getattr__(self, name: str) -> Measure:
+        # Made on demand: holding them would tie the study's memory into a reference cycle.
+        if name in (*MEASURES, "sd", "target"):
+            return Measure(self, name)
+        raise AttributeError(f"Study has no attribute {name!r}")
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *MEASURES, "sd", "target"})
+
+    def __repr__(self) -> str:
+        how = (
+            "exact" if self.method.replicates is None else f"{self.method.replicates:,} {self.method.engine} replicates"
+        )
+        return f"<Study of {len(self.statistics)} statistics in {self.design.size:,} settings, {how}>"
+
+    def _shaped(self, values: Floats) -> Floats:
+        values = values.reshape(self.design.shape, order="F")
+        values.flags.writeable = False
+        return values
+
+    def _array(self, measure: str, key: str) -> Floats:
+        if (values := self._recent.get((measure, key))) is None:
+            values = self._shaped(self.read(measure, key, 0, self.design.size))
+            self._recent = dict([*self._recent.items(), ((measure, key), values)][-8:])
+        return values
+
+    @property
+    def k(self) -> Floats:
+        """The true agreement of each setting."""
+        return self._shaped(self.columns["k"][:])
+
+    @property
+    def k_star(self) -> Floats:
+        """The alternative K* of each setting."""
+        return self._shaped(self.columns["k_star"][:])
+
+    def read(self, measure: str, key: str, start: int, stop: int) -> Floats:
+        """One measure of one statistic for settings start to stop, in the design's order of rows."""
+
+        def get(other: str) -> Floats:
+            return self.read(other, key, start, stop)
+
+        if measure == "target":
+            return self.columns[self.method.target_column(key)][start:stop]
+        if measure == "bias":
+            return get("mean") - get("target")
+        if measure == "rmse":
+            return np.hypot(get("bias"), get("sd"))
+        if not measure.endswith("_mcse"):
+            return self.columns[f"{key}/{measure}"][start:stop]
+        if self.method.replicates is None:
+            return np.abs(0 * get(measure.removesuffix("_mcse")))
+        defined = np.rint(self.method.replicates * (1 - get("undefined")))
+        if measure == "bias_mcse":
+            return get("sd") / np.sqrt(np.where(defined > 1, defined - 1, np.nan))
+        return np.sqrt(get("coverage") * (1 - get("coverage")) / np.maximum(defined, 1))
+
+    def select(self, **conditions: Any) -> "Study":
+        """The part of the study where each named parameter has a value, is in a list, or passes a function.
+
+        For example, `study.select(theta=0.1, n=[25, 50], p1=lambda p: p > 0.5)`.
+        """
+        design, rows = select_settings(self.design, conditions)
+        return Study(design, self.method, {name: column[:][rows] for name, column in self.columns.items()})
+
+    def summarise(self, by: Names = (), measures: Names = ("bias", "rmse", "coverage", "undefined")) -> Summary:
+        """The mean and percentiles of some measures over the settings, for each value of the `by` parameters."""
+        grouping, labels = group_by(self.design, _listed("by", by, AXES))
+        found = {
+            measure: boxes(self.read, self.design.size, measure, self.statistics, grouping, len(labels))
+            for measure in _listed("a measure", measures, (*MEASURES, "sd"))
+        }
+        return Summary(
+            [
+                {**label, "measure": measure, "statistic": key, **box._asdict()}
+                for index, label in enumerate(labels)
+                for measure, groups in found.items()
+                for key, box in groups[index].items()
+            ]
         )
 
-    def read(self, measure: str, key: str) -> Floats:
-        """One measure of one statistic, a value for each setting."""
-        if measure == "bias":
-            return self.read("mean", key) - self.columns["k"]
-        if measure == "rmse":
-            return np.hypot(self.read("bias", key), self.read("sd", key))
-        if not measure.endswith("_mcse"):
-            return self.columns[f"{key}/{measure}"]
-        defined = np.rint(self.method.replicates * (1 - self.read("undefined", key)))
-        if measure == "bias_mcse":
-            return self.read("sd", key) / np.sqrt(np.where(defined > 1, defined - 1, np.nan))
-        coverage = self.read("coverage", key)
-        return np.sqrt(coverage * (1 - coverage) / np.maximum(defined, 1))
+    def _frame(self, measures: Names, start: int, stop: int) -> dict[str, Array]:
+        frame = {name: self.design.column(name, start, stop) for name in AXES}
+        frame |= {name: self.columns[name][start:stop] for name in ("k", "k_star")}
+        names = _listed("a measure", measures, (*MEASURES, "sd", "target"))
+        return frame | {f"{key}_{x}": self.read(x, key, start, stop) for key in self.statistics for x in names}
+
+    def to_pandas(self, measures: Names = MEASURES) -> Any:
+        """One row a setting: its parameters, K and K*, then columns such as `cohen_kappa_bias`."""
+        return require("pandas", "frames").DataFrame(self._frame(measures, 0, self.design.size))
+
+    def to_csv(self, path: PathLike, measures: Names = MEASURES) -> None:
+        """Write the table of `to_pandas`; what is undefined is left empty."""
+        with replacing(path) as file:
+            for start, stop in spans(self.design.size, 4096):
+                frame, text = self._frame(measures, start, stop), io.StringIO()
+                rows = zip(*(values.tolist() for values in frame.values()), strict=True)
+                csv.writer(text, lineterminator="\n").writerows(rows)
+                head = ",".join(frame) + "\n" if start == 0 else ""
+                file.write((head + text.getvalue().replace("nan", "")).encode())
+
+    def to_parquet(self, path: PathLike, measures: Names = MEASURES) -> None:
+        """Write the table of `to_pandas`."""
+        arrow, parquet = require("pyarrow", "files"), require("pyarrow.parquet", "files")
+        schema = arrow.table(self._frame(measures, 0, 1)).schema
+        with replacing(path) as file, parquet.ParquetWriter(file, schema) as writer:
+            for start, stop in spans(self.design.size):
+                writer.write_table(arrow.table(self._frame(measures, start, stop)))
+
+    def to_xarray(self, measures: Names = MEASURES) -> Any:
+        """A Dataset over `statistic` and the grid's axes, or `setting` for a list."""
+        xarray = require("xarray", "frames")
+        on_grid = isinstance(self.design, Grid)
+        dimensions = AXES if on_grid else ("setting",)
+        coordinates = {name: (name if on_grid else "setting", getattr(self.design, name)) for name in AXES}
+        variables = {
+            name: (("statistic", *dimensions), np.stack(list(Measure(self, name).values())))
+            for name in _listed("a measure", measures, (*MEASURES, "sd", "target"))
+        }
+        variables |= {"k": (dimensions, self.k), "k_star": (dimensions, self.k_star)}
+        options = {name: value for name, value in vars(self.method).items() if isinstance(value, str | int | float)}
+        return xarray.Dataset(variables, {"statistic": list(self.statistics), **coordinates}, options)
+
+    def save(self, path: PathLike) -> None:
+        """Write the study to a file, atomically; or into a folder, unless that holds a different study."""
+        if Path(path).is_dir():
+            path = Folder(path, self.design, self.method).result
+        size = self.design.size
+        write_archive(
+            path,
+            encode_header(self.design, self.method),
+            self.method.column_names(),
+            size,
+            lambda name: (self.columns[name][start:stop] for start, stop in spans(size)),
+        )
+
+
+def load_study(path: PathLike, lazy: bool = False) -> Study:
+    """Open a saved study, or an output folder. With `lazy`, the arrays stay on disk and are read when used."""
+    if Path(path).is_dir():
+        if Path(path, PARTS).exists() and not Path(path, FILE_NAME).exists():
+            raise StorageError(f"the study in {path} is unfinished; run the same command again to resume it")
+        path = Path(path, FILE_NAME)
+    archive = Archive(path)
+    with contextlib.nullcontext() if lazy else contextlib.closing(archive):
+        design, method = decode_header(archive.header, path)
+        columns = archive.columns(method.column_names(), design.size)
+        if lazy:
+            return Study(design, method, columns)
+        _checks.fits_in_memory(f"{design.size:,} settings", 8 * len(columns) * design.size, "pass lazy=True")
+        return Study(design, method, {name: column[:] for name, column in columns.items()})

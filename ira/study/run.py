@@ -1,41 +1,119 @@
 """Running a study."""
 
+import contextlib
+import numbers
+import shutil
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ira import _checks
-from ira._types import Seed
-from ira.model import SAMPLING_ENGINES
-from ira.study.chunk import run_chunk
-from ira.study.design import Design, spans
-from ira.study.method import Method
-from ira.study.results import Study
+from ira._core import exact
+from ira._core.runtime import thread_count
+from ira._files import PathLike
+from ira._types import Floats, Seed
+from ira.errors import InputError
+from ira.study.chunk import Worker
+from ira.study.custom import as_statistics
+from ira.study.design import Design, Span, as_design
+from ira.study.folder import Folder
+from ira.study.method import CustomRecord, Method
+from ira.study.results import Study, load_study
+from ira.study.schedule import check_executor, plan_chunks, run_chunks
+
+
+def _check_size(design: Design, method: Method, out: PathLike | None) -> None:
+    if method.engine == "exact" and (n := design.levels("n")[-1]) > exact.MAX_SUBJECTS:
+        raise InputError(
+            f"the exact engine serves n up to {exact.MAX_SUBJECTS:,}, not {n:,}; "
+            "use sampling with the multinomial engine, whose cost does not grow with n"
+        )
+    what, size = f"a study of {design.size:,} settings", 8 * len(method.column_names()) * design.size
+    if out is None:
+        _checks.fits_in_memory(what, size, "use fewer values, or keep the results on disk with --out (out=)")
+        return
+    disk = shutil.disk_usage(next(path for path in (Path(out), *Path(out).absolute().parents) if path.exists())).total
+    if size > 2**30 and size > disk:
+        raise InputError(f"{what} would need {size / 1e9:,.1f} GB, and the disk of {out} has {disk / 1e9:,.1f} GB")
 
 
 def run_study(
-    design: Design,
+    design: Any,
     engine: str = "multinomial",
     replicates: int = 1000,
     rng: Seed = 0,
     threads: int | None = None,
+    executor: Any = None,
     *,
+    target: str = "k",
+    interval: str = "asymptotic",
+    confidence: float = 0.95,
+    yule_correction: float = 0.0,
+    custom: Any = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
     progress: Callable[[int], None] | None = None,
 ) -> Study:
-    """Simulate each setting of a design."""
+    """Find each statistic's bias, RMSE and coverage in each setting.
+
+    Args:
+        design: A Grid, or a list of settings as `Settings` takes them.
+        engine: "multinomial" draws tables, "latent" draws subjects, and "exact" sums over all tables.
+        replicates: Tables drawn for each setting. The exact engine ignores this and `rng`.
+        rng: A seed. It gives the same results for any threads, CPU path, executor and sub-grid.
+        threads: The most threads to use; by default OpenMP's limit, or one for each task of an executor.
+        executor: A concurrent.futures executor or a Dask client.
+        target: What bias, RMSE and coverage refer to: "k", "k_star", or each statistic's "own" population value.
+        interval: "asymptotic" or "score".
+        confidence: The level of the intervals.
+        yule_correction: Added to each count for the estimate of Yule's Y.
+        custom: Your own statistics: a list of `Statistic`, or a mapping of keys to functions.
+        out: A folder for the results. They then stay on disk, and a broken run resumes from there.
+        overwrite: Replace a different study in `out`.
+        progress: Called now and then with the number of settings done.
+    """
+    design, own, sampled = as_design(design), as_statistics(custom), engine != "exact"
+    confidence = _checks.confidence_level(confidence)
     method = Method(
-        _checks.choice("engine", engine, SAMPLING_ENGINES),
-        _checks.whole("replicates", replicates, 1, 10**12),
-        rng if isinstance(rng, int) else None,
-        _checks.stream_key(rng),
+        engine,
+        replicates if sampled else None,
+        int(rng) if sampled and isinstance(rng, numbers.Integral) else None,
+        _checks.stream_key(rng) if sampled else None,
+        target,
+        interval,
+        confidence,
+        yule_correction,
+        tuple(CustomRecord(x.key, x.name or x.key, x.interval is not None, x.fingerprint(confidence)) for x in own),
     )
-    names = method.column_names()
-    _checks.fits_in_memory(f"a study of {design.size:,} settings", 8 * len(names) * design.size, "use fewer values")
-    columns = {name: np.empty(design.size) for name in names}
-    for start, stop in spans(design.size, 4096):
-        chunk = run_chunk(method, design.parameters(start, stop), design.column("n", start, stop), threads)
+    thread_count(threads)
+    check_executor(executor)
+    _check_size(design, method, out)
+    if executor is not None and threads is None:
+        threads = 1
+    worker = Worker(method, own, design.size / len(design.levels("n")), threads)
+
+    def compute(chunks: list[Span], keep: Callable[[Span, dict[str, Floats]], None]) -> None:
+        done = design.size - sum(stop - start for start, stop in chunks)
+        with contextlib.closing(run_chunks(worker, design, chunks, executor)) as results:
+            for span, chunk in results:
+                keep(span, chunk)
+                done += span[1] - span[0]
+                if progress:
+                    progress(done)
+
+    if out is not None:
+        folder = Folder(out, design, method, overwrite)
+        compute(folder.start(plan_chunks(design, method)), folder.add)
+        folder.finish()
+        return load_study(out, lazy=True)
+
+    columns = {name: np.empty(design.size) for name in method.column_names()}
+
+    def fill(span: Span, chunk: dict[str, Floats]) -> None:
         for name, values in chunk.items():
-            columns[name][start:stop] = values
-        if progress:
-            progress(stop)
+            columns[name][slice(*span)] = values
+
+    compute(plan_chunks(design, method), fill)
     return Study(design, method, columns)

@@ -30,6 +30,8 @@ REGISTRY = {
 }
 STATISTICS = tuple(REGISTRY)
 INDEX = {key: index for index, key in enumerate(STATISTICS)}
+# The other seven depend on n10 and n01 only through their sum.
+SPLIT_DISAGREEMENTS = ("yule_y", "maxwell_r11", "cohen_kappa")
 KEY_OF = {alias: key for key, entry in REGISTRY.items() for alias in (key, *entry.aliases)}
 
 

@@ -1,0 +1,70 @@
+"""A report as a list of blocks. All their strings are plain text; each renderer escapes them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Heading(NamedTuple):
+    """The first heading of a document is its title."""
+
+    text: str
+
+
+class Paragraph(NamedTuple):
+    """Running text."""
+
+    text: str
+
+
+class Bullets(NamedTuple):
+    """A list of short statements."""
+
+    items: Sequence[str]
+
+
+class Table(NamedTuple):
+    """The first `text_columns` are aligned left and the rest right. `marked` rows stand out."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+    marked: Sequence[int] = ()
+
+
+class Image(NamedTuple):
+    """A figure, which only HTML shows."""
+
+    png: bytes
+    caption: str
+
+
+Block = Heading | Paragraph | Bullets | Table | Image
+Document = list[Block]
+
+
+def number(value: float | None, digits: int = 3, absent: str = "–") -> str:
+    """A figure for a table; never minus zero."""
+    return absent if value is None or math.isnan(value) else f"{value:z.{digits}f}"
+
+
+def percent(level: float) -> str:
+    """A confidence level, such as 95%."""
+    return f"{100 * level:.10g}%"
+
+
+def json_ready(value: Any) -> Any:
+    """Plain dicts, lists and numbers, with None for what is undefined."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_ready(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)

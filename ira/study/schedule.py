@@ -1,0 +1,73 @@
+"""Cutting a study into chunks, and running them here or on an executor."""
+
+import math
+import os
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any
+
+from ira._checks import shown
+from ira._types import Floats
+from ira.errors import InputError
+from ira.study.chunk import Worker
+from ira.study.design import Design, Grid, Span, spans
+from ira.study.method import Method
+
+_LARGEST_CHUNK = 24576
+
+
+def plan_chunks(design: Design, method: Method) -> list[Span]:
+    """Runs of settings of a few seconds at most. They depend on the study alone, so a resumed run finds the same."""
+    n = float(design.levels("n")[-1])
+    if method.replicates is None:
+        seconds = 2e-8 * n**1.5
+    else:
+        seconds = method.replicates * (4e-9 * n if method.engine == "latent" else 3e-8 + 1.5e-10 * min(n, 1024))
+    size = min(_LARGEST_CHUNK, max(design.size // 16, math.ceil(0.02 / seconds)), math.ceil(3 / seconds))
+    if method.replicates is None and isinstance(design, Grid):
+        # Mirror-image models share one sum if they are in one chunk, and they differ only on the first five axes.
+        block = next(math.prod(design.shape[:axes]) for axes in (5, 1, 0) if math.prod(design.shape[:axes]) <= 2**16)
+        size = max(1, size // block) * block
+    return list(spans(design.size, size))
+
+
+def _arguments(design: Design, span: Span) -> tuple[Floats, Any]:
+    return design.parameters(*span), design.column("n", *span)
+
+
+def _capacity(executor: Any) -> int:
+    if hasattr(executor, "nthreads"):  # a Dask client, whose workers come and go
+        return max(1, sum(executor.nthreads().values()))
+    return getattr(executor, "_max_workers", None) or max(16, os.cpu_count() or 1)
+
+
+def check_executor(executor: Any) -> None:
+    """Refuse what cannot run chunks."""
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {shown(executor)}")
+
+
+def run_chunks(
+    worker: Worker, design: Design, chunks: Iterable[Span], executor: Any
+) -> Generator[tuple[Span, dict[str, Floats]], None, None]:
+    """Yield each chunk's columns as it ends. Only a few are under way at once, which keeps memory flat."""
+    if executor is None:
+        yield from ((span, worker(*_arguments(design, span))) for span in chunks)
+        return
+    from concurrent.futures import FIRST_COMPLETED, Future, wait
+
+    pool = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+    pending: dict[Future[dict[str, Floats]], Span] = {}
+
+    def finished(limit: int) -> Iterator[tuple[Span, dict[str, Floats]]]:
+        while len(pending) > limit:
+            for future in wait(pending, timeout=0.25, return_when=FIRST_COMPLETED).done:
+                yield pending.pop(future), future.result()
+
+    try:
+        for span in chunks:
+            pending[pool.submit(worker, *_arguments(design, span))] = span
+            yield from finished(2 * _capacity(executor))
+        yield from finished(0)
+    finally:
+        for future in pending:
+            future.cancel()

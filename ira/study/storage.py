@@ -1,0 +1,151 @@
+"""The study file: a ZIP of one JSON header and a .npy array for each column. docs/studies.md gives the format."""
+
+import contextlib
+import dataclasses
+import json
+import struct
+import threading
+import weakref
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, BinaryIO, Protocol
+
+import numpy as np
+
+from ira._files import PathLike, replacing
+from ira._types import Floats
+from ira.errors import StorageError
+from ira.study.design import AXES, Design, Grid, Settings
+from ira.study.method import CustomRecord, Method
+
+FORMAT = "ira-study"
+FORMAT_VERSION = 1
+FILE_NAME = "study.ira"
+_HEADER = "study.json"
+
+
+class Column(Protocol):
+    """A value for each setting, read by slices."""
+
+    def __getitem__(self, rows: slice, /) -> Floats: ...
+
+
+def encode_header(design: Design, method: Method) -> str:
+    """What identifies a study, as JSON."""
+    options = dataclasses.asdict(method) | {"custom": [record._asdict() for record in method.custom]}
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "library_version": options.pop("library_version"),
+        "design": {"kind": "grid" if isinstance(design, Grid) else "settings", "values": design.to_dict()},
+        "method": options,
+    }
+    return json.dumps(header)
+
+
+@contextlib.contextmanager
+def _reading(path: PathLike) -> Iterator[None]:
+    """Whatever goes wrong while an open file is parsed, the file is at fault."""
+    try:
+        yield
+    except (StorageError, MemoryError):
+        raise
+    except Exception as error:
+        raise StorageError(f"{path} is damaged, or is not a study file ({error})") from error
+
+
+def decode_header(text: bytes, path: PathLike) -> tuple[Design, Method]:
+    """The inverse of `encode_header`."""
+    with _reading(path):
+        header = json.loads(text)
+        if header["format"] != FORMAT or not header["format_version"] >= 1:
+            raise ValueError("its header names another format")
+        if header["format_version"] > FORMAT_VERSION:
+            raise StorageError(
+                f"{path} has format version {header['format_version']}, from a newer ira "
+                f"({header.get('library_version')}); this one reads up to version {FORMAT_VERSION}, so upgrade it"
+            )
+        values = [header["design"]["values"][name] for name in AXES]
+        design = Grid(*values) if header["design"]["kind"] == "grid" else Settings(zip(*values, strict=True))
+        options = header["method"] | {"custom": tuple(CustomRecord(**x) for x in header["method"]["custom"])}
+        return design, Method(**options, library_version=header["library_version"])
+
+
+def write_archive(
+    path: PathLike, header: str, names: Iterable[str], size: int, pieces: Callable[[str], Iterable[Floats]]
+) -> None:
+    """Write the columns piece by piece. Nothing in the file depends on the time or the system."""
+
+    def member(name: str) -> zipfile.ZipInfo:
+        info = zipfile.ZipInfo(name)
+        info.create_system, info.external_attr = 3, 0o644 << 16
+        return info
+
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(member(_HEADER), header)
+        for name in names:
+            with archive.open(member(f"{name}.npy"), "w", force_zip64=True) as out:
+                np.lib.format.write_array_header_1_0(out, {"descr": "<f8", "fortran_order": False, "shape": (size,)})
+                for piece in pieces(name):
+                    out.write(np.ascontiguousarray(piece, dtype="<f8").data)
+
+
+class Archive:
+    """An open file of columns, checked from end to end. It stays open while a column is in use."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = path
+        self._file: BinaryIO = open(path, "rb")  # noqa: SIM115
+        self._lock = threading.Lock()
+        self.close = weakref.finalize(self, self._file.close)
+        with _reading(path):
+            self._zip = zipfile.ZipFile(self._file)
+            self._check_stored(_HEADER)
+            self.header = self._zip.read(_HEADER)
+
+    def _check_stored(self, name: str) -> zipfile.ZipInfo:
+        info = self._zip.getinfo(name)
+        if info.compress_type != zipfile.ZIP_STORED:
+            raise ValueError(f"{name} is compressed")
+        return info
+
+    def locate(self, name: str, size: int) -> int:
+        """Check a column's shape and checksum, and return where its numbers start."""
+        with _reading(self.path):
+            info = self._check_stored(f"{name}.npy")
+            with self._zip.open(info) as member:
+                np.lib.format.read_magic(member)
+                shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+                skipped = member.tell()
+                while member.read(1 << 20):
+                    pass
+                if shape != (size,) or dtype != "<f8" or member.tell() != skipped + 8 * size:
+                    raise ValueError(f"{name} does not hold {size:,} numbers")
+            self._file.seek(info.header_offset + 26)  # the lengths of the name and extra fields that precede the data
+            return info.header_offset + 30 + sum(struct.unpack("<HH", self._file.read(4))) + skipped
+
+    def read(self, offset: int, count: int) -> Floats:
+        """Numbers from a place in the file."""
+        with self._lock, _reading(self.path):
+            self._file.seek(offset)
+            return np.frombuffer(self._file.read(8 * count), dtype="<f8", count=count)
+
+    def columns(self, names: Iterable[str], size: int) -> Mapping[str, Column]:
+        """Columns that stay on disk."""
+        return {name: _FileColumn(self, self.locate(name, size), size) for name in names}
+
+
+@dataclasses.dataclass(frozen=True)
+class _FileColumn:
+    """Read rather than mapped, because mapped pages would count as the process's memory."""
+
+    archive: Archive
+    offset: int
+    size: int
+
+    def __getitem__(self, rows: slice) -> Floats:
+        start, stop, _ = rows.indices(self.size)
+        return self.archive.read(self.offset + 8 * start, stop - start)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return np.array, (self[:],)
