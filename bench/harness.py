@@ -55,12 +55,12 @@ class Row:
         return {**asdict(self), "ratio": self.ratio, "met": self.met}
 
 
-def race(contenders: Mapping[str, Callable[[], T]], rounds: int) -> dict[str, Timing[T]]:
+def race(contenders: Mapping[str, Callable[[], T]], rounds: int, warm_up: bool = True) -> dict[str, Timing[T]]:
     """Run each contender once untimed, then all in turn `rounds` times, and keep each one's best time.
 
     Taking turns spreads a busy spell of the machine over all of them. The untimed run absorbs compilation.
     """
-    results = {name: call() for name, call in contenders.items()}
+    results = {name: call() for name, call in contenders.items() if warm_up}
     best = dict.fromkeys(contenders, math.inf)
     for _ in range(rounds):
         for name, call in contenders.items():

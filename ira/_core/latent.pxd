@@ -72,7 +72,7 @@ cdef inline void draw_pairs(
 cdef inline void draw_followers(
     Generator *generator, const LatentModel *model, int certain, int words, Bits *wrong
 ) noexcept nogil:
-    """Scenario 3: the certain rater's latent correctness is a truncated normal, and the other's is conditional on it."""
+    """Scenario 3: the certain rater's latent correctness is a truncated normal; the other's is conditional on it."""
     cdef uint32_t bits[128 * RUN]
     cdef float lead[64 * RUN]
     cdef float normal[64 * RUN]

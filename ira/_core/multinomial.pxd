@@ -39,7 +39,7 @@ cdef inline void count_eight(Stream *stream, const Sampler *sampler, uint64_t pr
 
 cdef inline void draw_bit_sliced(Generator *generator, const Sampler *sampler, Tables *out) noexcept nogil:
     cdef Stream stream = open_stream(generator)
-    cdef int n = <int>sampler.n, left = n, step, i, k
+    cdef int n = <int>sampler.n, left = n, _step, i, k
     cdef Words counts[3]
     cdef uint8_t narrow[3][GROUP]
     cdef int32_t below[3][GROUP]
@@ -47,7 +47,7 @@ cdef inline void draw_bit_sliced(Generator *generator, const Sampler *sampler, T
     while left > 0:
         for k in range(3):
             counts[k] = w_all(0)
-        for step in range(min(31, (left + 7) >> 3)):  # a byte holds 31 * 8 subjects
+        for _step in range(min(31, (left + 7) >> 3)):  # a byte holds 31 * 8 subjects
             count_eight(&stream, sampler, 0x0101010101010101ULL * ((1U << min(left, 8)) - 1), counts)
             left -= 8
         for k in range(3):

@@ -1,6 +1,6 @@
 """Normal variates in single precision, in forms that compilers vectorise.
 
-The polynomials are minimax fits, so that no result depends on libm. Cython's literals are doubles, and `fma` rounds them.
+The polynomials are minimax fits, so that no result depends on libm. Cython's literals are doubles: hence the casts.
 The work is cut into short loops with short chains of dependence, which keeps several vectors in flight.
 """
 

@@ -24,7 +24,7 @@ def as_numbers(name: str, values: Any) -> Array:
     for value in array.flat:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise InputError(f"{name} must hold numbers, not {shown(value)}")
-        if abs(value) > 1e300:
+        if isinstance(value, int) and value.bit_length() > 1000:
             raise InputError(f"{name} holds {shown(value)}, which is too large")
     return array.astype(np.float64)
 
