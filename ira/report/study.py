@@ -7,7 +7,7 @@ from typing import Any
 
 from ira._files import PathLike, write_text
 from ira.errors import MissingExtraError
-from ira.report.canvas import render, save_figure
+from ira.report.canvas import save_figure
 from ira.report.document import Bullets, Document, Heading, Image, Paragraph, Table, json_ready, number, percent
 from ira.report.html import to_page
 from ira.report.study_figures import draw_figures
@@ -137,14 +137,16 @@ def write_study_report(study: Study, folder: PathLike, summary: Summary | None =
     if claims := check_claims(study, found):
         document += _claims_section(claims)
     for name, (title, caption) in _FIGURES.items():
-        for path in (folder / "figures" / f"{name}.{kind}" for kind in ("png", "pdf")):
-            if name in figures:
-                path.parent.mkdir(exist_ok=True)
-                save_figure(figures[name], path)
-            else:
-                path.unlink(missing_ok=True)  # it would show another study
+        png, pdf = (folder / "figures" / f"{name}.{kind}" for kind in ("png", "pdf"))
         if name in figures:
-            document += [Heading(title), Image(render(figures[name], dpi=150), caption)]
+            png.parent.mkdir(exist_ok=True)
+            save_figure(figures[name], png)
+            figures[name].set_layout_engine(None)  # laying out costs more than drawing, and once is enough
+            save_figure(figures[name], pdf)
+            document += [Heading(title), Image(png.read_bytes(), caption)]
+        else:  # they would show another study
+            png.unlink(missing_ok=True)
+            pdf.unlink(missing_ok=True)
     if found.notes:
         document += [Heading("Notes"), Bullets(found.notes)]
     write_text(folder / "report.html", to_page(document + _design_section(study)))

@@ -48,7 +48,8 @@ class Worker:
         if self.method.target != "own":
             return np.repeat(solved[:, [4 if self.method.target == "k" else 5]], len(self.method.statistics), axis=1)
         cells = solved[:, :4].copy()
-        return np.column_stack([population_values(cells), *(own.estimates(1e12 * cells) for own in self.custom)])
+        values = [population_values(cells), *(own.estimates(1e12 * cells) for own in self.custom)]
+        return np.ascontiguousarray(np.column_stack(values))
 
     def _sums(self, models: Floats, solved: Floats, n: int, threads: int) -> tuple[Floats, Floats]:
         """The sums for settings of one N, and the values from which their errors were taken."""
