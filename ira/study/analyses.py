@@ -142,7 +142,7 @@ def _cluster(study: Study, keys: list[str]) -> Clustering | None:
 def analyse(study: Study) -> Analyses:
     """Run the paper's analyses on a study."""
     design, everything = study.design, [_between("theta", 0, 1)]
-    result = Analyses(*(_panels(study, everything, measure)[0] for measure in ("bias", "coverage")))
+    result = Analyses(_panels(study, everything)[0], _panels(study, everything, "coverage")[0])
     result.clustering = _cluster(study, [key for key, box in result.bias.items() if box.settings])
     if result.clustering is None:
         result.notes.append("Clustering is skipped: it needs two or more settings where every statistic is defined.")

@@ -67,7 +67,8 @@ class Folder:
         """Return the chunks that are still to do: those without a sound part."""
         if self.result.exists():
             return []
-        if not self._plan.exists():  # parts without a plan belong to no known study
+        # Parts of no known study are dropped, and so are those of another version, whose numbers may differ.
+        if not self._plan.exists() or self._plan.read_text() != encode_header(self.design, self.method):
             shutil.rmtree(self._parts, ignore_errors=True)
             self._parts.mkdir(parents=True)
             write_text(self._plan, encode_header(self.design, self.method))

@@ -60,7 +60,8 @@ def _leads(text: str, panel: Panel, keys: Sequence[str], rivals: Sequence[str] =
 
 def _clusters(text: str, found: Analyses, expected: Sequence[Sequence[str]]) -> Claim:
     assert found.clustering is not None
-    count, groups = len(expected), []
+    count = len(expected)
+    groups: list[list[str]] = []
     while len(groups) < len(expected):  # a user's statistic may take a cluster of its own
         cut = found.clustering.clusters(count)
         groups = [kept for group in cut if (kept := [key for key in group if key in (*STATISTICS, "k")])]
