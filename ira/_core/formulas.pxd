@@ -39,6 +39,7 @@ cdef inline double square(double x) noexcept nogil:
 cdef inline Fit make_fit(double gain, double loss, double top, double bottom) noexcept nogil:
     cdef Fit fit
     fit.estimate = gain / (gain + loss)
+    fit.estimate = -1.0 if -1.0 > fit.estimate else fit.estimate  # rounding, at huge counts
     fit.top = top
     fit.bottom = bottom
     return fit

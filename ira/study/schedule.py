@@ -11,6 +11,7 @@ from ira.errors import InputError
 from ira.study.chunk import Worker
 from ira.study.design import Design, Grid, Span, spans
 from ira.study.method import Method
+from ira.study.sources import MAX_TABULATED
 
 _LARGEST_CHUNK = 24576
 
@@ -22,6 +23,8 @@ def plan_chunks(design: Design, method: Method) -> list[Span]:
         seconds = 2e-8 * n**1.5
     else:
         seconds = method.replicates * (4e-9 * n if method.engine == "latent" else 3e-8 + 1.5e-10 * min(n, 1024))
+    if method.interval == "score" and n > MAX_TABULATED:
+        seconds += 2e-4 * (method.replicates or n**1.5)
     size = min(_LARGEST_CHUNK, max(design.size // 16, math.ceil(0.02 / seconds)), math.ceil(3 / seconds))
     if method.replicates is None and isinstance(design, Grid):
         # Mirror-image models share one sum if they are in one chunk, and they differ only on the first five axes.

@@ -43,7 +43,8 @@ class BuiltIn:
 
     def evaluate(self, tables: Ints, keys: Sequence[str], threads: int) -> Floats:
         method = self._method
-        return summarise_rows(tables, keys, method.confidence, method.yule_correction, threads)[:, [0, 2, 3]]
+        values = summarise_rows(tables, keys, method.interval, method.confidence, method.yule_correction, threads)
+        return values[:, [0, 2, 3]]
 
 
 class Custom:

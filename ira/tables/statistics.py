@@ -9,11 +9,13 @@ from ira import _checks
 from ira._core import tables as core
 from ira._core.gaussian import normal_quantile
 from ira._core.runtime import thread_count
-from ira._types import Counts, Floats, Values
+from ira._core.score import fill_score_limits
+from ira._types import Counts, Floats, Seed, Values
+from ira.tables.bootstrap import BOOTSTRAPS, RESAMPLES, bootstrap_table, check_resamples
 from ira.tables.counts import as_tables
 from ira.tables.registry import INDEX, STATISTICS, ByStatistic, resolve_all
 
-INTERVALS = ("asymptotic",)
+INTERVALS = ("asymptotic", "score")
 _ALL = tuple(INDEX.values())
 
 
@@ -61,13 +63,16 @@ def check_correction(value: Any) -> float:
 
 
 def summarise_rows(
-    rows: Counts, keys: Sequence[str], confidence: float, correction: float, threads: int, small_sample: bool = False
+    rows: Counts, keys: Sequence[str], interval: str, confidence: float, correction: float, threads: int, small_sample: bool = False
 ) -> Floats:
     """Estimate, standard error, low and high for checked rows of counts, shaped (statistics, 4, rows)."""
     degrees = rows.sum(axis=1) - 1.0 if small_sample else None
     critical = np.atleast_1d(critical_value(confidence, degrees))
     values = np.empty((len(keys), 4, len(rows)))
-    core.evaluate(rows, tuple(INDEX[key] for key in keys), correction, critical, small_sample, values, threads)
+    indices = tuple(INDEX[key] for key in keys)
+    core.evaluate(rows, indices, correction, critical, small_sample, values, threads)
+    if interval == "score":
+        fill_score_limits(rows.astype(np.float64), indices, critical_value(confidence), values, threads)
     return values
 
 
@@ -80,17 +85,21 @@ def table_statistics(
     *,
     yule_correction: float = 0.0,
     small_sample: bool = False,
+    resamples: int = RESAMPLES,
+    rng: Seed = 0,
 ) -> TableStatistics:
     """Estimates, standard errors and intervals for a 2×2 table, or for tables shaped (..., 2, 2).
 
     Args:
         tables: Counts, as [[n11, n10], [n01, n00]].
         statistics: Keys or aliases; all ten by default.
-        interval: "asymptotic" is the paper's: Wald's, and for Yule's Y that of Bonett and Price.
+        interval: "asymptotic" is the paper's: Wald's, and for Yule's Y that of Bonett and Price. "score" covers
+            far better in small samples. "percentile" and "bca" are bootstraps, which give the standard error too.
         confidence: The level of the intervals.
         threads: The most threads to use; by default OpenMP's limit.
         yule_correction: Added to each count for the estimate and standard error of Yule's Y.
-        small_sample: Divide variances by N - 1 and use Student's t.
+        small_sample: Divide variances by N - 1 and use Student's t. A score interval stays as it is.
+        resamples, rng: The size and the seed of a bootstrap.
     """
     keys = STATISTICS if statistics is None else resolve_all(statistics)
     # The defaults skip their checks: one table takes little longer than this function's own call.
@@ -102,9 +111,14 @@ def table_statistics(
         critical = _Z95 if plain else critical_value(confidence)
         return TableStatistics(keys, core.summarise_one(indices, table, yule_correction, critical))
 
-    _checks.choice("interval", interval, INTERVALS)
+    _checks.choice("interval", interval, INTERVALS + BOOTSTRAPS)
     rows, shape = as_tables(tables)
-    values = summarise_rows(rows, keys, confidence, yule_correction, thread_count(threads), small_sample)
+    threads = thread_count(threads)
+    values = summarise_rows(rows, keys, interval, confidence, yule_correction, threads, small_sample)
+    if interval in BOOTSTRAPS:
+        options = confidence, yule_correction, check_resamples(resamples), _checks.generator(rng), threads
+        for index, row in enumerate(rows):
+            values[:, 1:, index] = [found[:3] for found in bootstrap_table(row, keys, interval, *options)]
     values = values.reshape(len(keys), 4, *shape)
     return TableStatistics(keys, values if shape else values.tolist())
 

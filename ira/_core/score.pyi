@@ -1,0 +1,3 @@
+from ira._types import Floats
+
+def fill_score_limits(tables: Floats, statistics: tuple[int, ...], z: float, out: Floats, threads: int) -> None: ...

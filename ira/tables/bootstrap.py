@@ -1,0 +1,101 @@
+"""Percentile and BCa bootstrap intervals."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ira import _checks
+from ira._core import tables as core
+from ira._core.gaussian import normal_quantile
+from ira._core.simulate import Simulation
+from ira._types import Counts, Floats, Seed
+from ira.tables.registry import INDEX
+
+BOOTSTRAPS = ("percentile", "bca")
+RESAMPLES = 9999
+
+
+class Resampled(NamedTuple):
+    """What the bootstrap gives for one statistic. `undefined` is the share of resamples left out as 0/0."""
+
+    se: float
+    low: float
+    high: float
+    undefined: float
+
+
+def check_resamples(value: object) -> int:
+    """The number of bootstrap resamples."""
+    return _checks.whole("resamples", value, 10, 10**7)
+
+
+def acceleration(influence: Floats, weights: Floats) -> float:
+    """Efron's acceleration, from the influence of each kind of unit and the number of such units."""
+    known = np.isfinite(influence) & (weights > 0)
+    influence, weights = influence[known], weights[known]
+    centred = influence - influence @ weights / max(weights.sum(), 1)
+    spread = float(centred**2 @ weights)
+    return float(centred**3 @ weights) / (6 * spread**1.5) if spread > 1e-200 else 0.0
+
+
+def interval(estimate: float, draws: Floats, confidence: float, skew: float | None) -> Resampled:
+    """The percentile interval of some resampled values or, given the acceleration `skew`, the BCa interval."""
+    kept = np.sort(draws)[: np.count_nonzero(draws == draws)]
+    undefined = 1 - len(kept) / len(draws)
+    if len(kept) < 2 or estimate != estimate:
+        return Resampled(np.nan, np.nan, np.nan, undefined)
+    levels = np.array([1 - confidence, 1 + confidence]) / 2
+    if skew is not None:
+        from scipy.special import ndtr
+
+        # Ties count half: on small tables many resamples equal the estimate.
+        below = np.searchsorted(kept, [estimate - 1e-12, estimate + 1e-12]).sum() / 2
+        bias = normal_quantile(min(max(below, 0.5), len(kept) - 0.5) / len(kept))
+        z = bias + np.array([normal_quantile(level) for level in levels])
+        levels = ndtr(bias + z / np.maximum(1 - skew * z, 1e-12))
+    low, high = np.interp(levels * (len(kept) - 1), np.arange(len(kept)), kept).tolist()
+    return Resampled(float(kept.std(ddof=1)), low, high, undefined)
+
+
+def resample_clusters(clusters: int, resamples: int, rng: Seed, statistics: Callable[[Floats], Floats]) -> Floats:
+    """Call `statistics` with how often each cluster is drawn, once a resample; the results are the columns."""
+    generator = _checks.generator(rng)
+    draws = (np.bincount(generator.integers(clusters, size=clusters), minlength=clusters) for _ in range(resamples))
+    return np.column_stack([statistics(drawn.astype(np.float64)) for drawn in draws])
+
+
+def bootstrap_table(
+    table: Counts,
+    keys: Sequence[str],
+    method: str,
+    confidence: float,
+    correction: float,
+    resamples: int,
+    rng: Seed,
+    threads: int,
+    clusters: Floats | None = None,
+) -> list[Resampled]:
+    """Resample the items of a table of four counts or, given the table of each cluster, its clusters."""
+
+    def estimates(rows: Counts) -> Floats:
+        values = np.empty((len(keys), 1, len(rows)))
+        indices = tuple(INDEX[key] for key in keys)
+        core.evaluate(np.ascontiguousarray(rows), indices, correction, np.zeros(1), False, values, threads)
+        return values[:, 0]
+
+    table = table.astype(np.float64)
+    if clusters is None:  # drawing items with replacement is drawing a multinomial table
+        simulation = Simulation(
+            "multinomial", _checks.stream_key(rng), None, table[None], int(table.sum()), 0, resamples, threads
+        )
+        drawn: Counts = simulation.tables()[0]
+        units, weights = np.eye(4), table
+    else:
+        units, weights = clusters, np.ones(len(clusters))
+        drawn = resample_clusters(len(units), resamples, rng, lambda times: times @ units).T
+    centres, jackknife = estimates(table[None])[:, 0].tolist(), estimates(np.maximum(table - units, 0))
+    return [
+        interval(centre, draws, confidence, acceleration(-left_out, weights) if method == "bca" else None)
+        for centre, draws, left_out in zip(centres, estimates(drawn), jackknife, strict=True)
+    ]
