@@ -21,8 +21,12 @@ if TYPE_CHECKING:
     from ira.ratings.functions import (
         bak,
         bennett_s,
+        brennan_prediger,
         cohen_kappa,
+        conger_kappa,
+        fleiss_kappa,
         gwet_ac1,
+        gwet_ac2,
         hoehler_kappa,
         holley_guilford_g,
         intraclass_kappa,
@@ -34,6 +38,15 @@ if TYPE_CHECKING:
         scott_pi,
         van_oest_ir2,
         yule_y,
+    )
+    from ira.report.agreement import (
+        Agreement,
+        GroupedAgreement,
+        agreement,
+        agreement_from_counts,
+        agreement_from_file,
+        agreement_from_long,
+        agreement_from_table,
     )
     from ira.report.study import study_figures, write_study_report
     from ira.study.analyses import analyse
@@ -58,8 +71,13 @@ _EXPORTS = {
     "ira.errors": ("InputError IraError MissingExtraError StorageError"),
     "ira.model": ("RaterModel orthant_probability"),
     "ira.ratings.functions": (
-        "bak bennett_s cohen_kappa gwet_ac1 hoehler_kappa holley_guilford_g intraclass_kappa "
-        "krippendorff_alpha mak_rho maxwell_r11 pabak percent_agreement scott_pi van_oest_ir2 yule_y"
+        "bak brennan_prediger conger_kappa fleiss_kappa gwet_ac2 bennett_s cohen_kappa gwet_ac1 hoehler_kappa "
+        "holley_guilford_g intraclass_kappa krippendorff_alpha mak_rho maxwell_r11 pabak percent_agreement "
+        "scott_pi van_oest_ir2 yule_y"
+    ),
+    "ira.report.agreement": (
+        "Agreement GroupedAgreement agreement agreement_from_counts agreement_from_file agreement_from_long "
+        "agreement_from_table"
     ),
     "ira.report.study": ("study_figures write_study_report"),
     "ira.study.analyses": ("analyse"),

@@ -1,4 +1,4 @@
-"""The score statistic by brute force: a zooming grid over the two margins, with no theory about where the optimum is."""
+"""The score statistic by brute force: a grid over the two margins, then a general optimiser."""
 
 import numpy as np
 from scipy.special import xlogy
@@ -27,7 +27,9 @@ def pearson(table, statistic, v):
     axis = np.linspace(0, 1, 201)
     x, y = (grid.ravel() for grid in np.meshgrid(axis, axis))
     cells = _cells(statistic, v, x, y)
-    likelihood = np.where((cells >= 0).all(axis=0), xlogy(counts[:, None], np.maximum(cells, 1e-300)).sum(axis=0), -1e300)
+    likelihood = np.where(
+        (cells >= 0).all(axis=0), xlogy(counts[:, None], np.maximum(cells, 1e-300)).sum(axis=0), -1e300
+    )
     start = likelihood.argmax()
     best = minimize(
         lambda point: -xlogy(counts, np.maximum(_cells(statistic, v, *point), 1e-12)).sum() / counts.sum(),

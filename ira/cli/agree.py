@@ -1,37 +1,93 @@
 """`ira agree`."""
 
 import argparse
-import csv
-import json
+from typing import Any
 
-import numpy as np
-
+from ira.cli import output, reading
 from ira.errors import InputError
-from ira.ratings.pair import cross_table
-from ira.tables.registry import REGISTRY
-from ira.tables.statistics import table_statistics
+from ira.ratings.bands import SCALES
+from ira.ratings.options import INTERVAL_CHOICES, UNPAIRED
+from ira.ratings.weights import LEVELS, WEIGHTS
+from ira.report.agreement import GroupedAgreement, agreement_from_file, agreement_from_table
+from ira.report.extended import Disagreements, Extended
+from ira.report.presented import Presented
+
+_ANALYSIS = (
+    "positive statistics interval confidence level unpaired small_sample population yule_correction bands benchmark "
+    "resamples threads"
+)
+_LAYOUT = "raters", "long", "on", "by", "cluster", "form"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument("file", nargs="?", help="a CSV file with a header and two columns")
-    source.add_argument("--table", nargs=4, type=float, metavar=("N11", "N10", "N01", "N00"))
-    parser.add_argument("--format", choices=["text", "json"], default="text")
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="CSV, TSV, Excel, ODS, Parquet, JSON Lines, SPSS, Stata, or - for stdin",
+    )
+    add(
+        "--table", nargs="+", metavar="N", help="counts instead of a file: N11 N10 N01 N00, or any square table by rows"
+    )
+    add = parser.add_argument_group("columns").add_argument
+    add("--raters", nargs="+", metavar="COL", help="the raters' columns, by name or number (default: detected)")
+    add("--long", nargs=3, metavar=("ITEM", "RATER", "RATING"), help="the file has one row a rating")
+    add("--on", action="append", metavar="ID_COL", help="join one file for each rater on this column")
+    add("--square", dest="form", action="store_const", const="square", help="the file is a square table of counts")
+    add(
+        "--counts",
+        dest="form",
+        action="store_const",
+        const="counts",
+        help="the file counts each item's ratings by category",
+    )
+    add("--by", metavar="COL", help="one result for each group")
+    add("--cluster", metavar="COL", help="bootstrap these clusters of items")
+    reading.configure(parser)
+    add = parser.add_argument_group("statistics").add_argument
+    add("--statistics", nargs="+", metavar="KEY", help="such as cohen_kappa gwet_ac1 (default: all)")
+    add("--positive", metavar="C", help="the positive category (default: inferred)")
+    add("--weights", nargs="+", metavar="W", help=f"{', '.join(WEIGHTS)}, or a matrix by rows")
+    add("--level", choices=LEVELS, help="Krippendorff's level of measurement, in place of --weights")
+    add("--unpaired", choices=UNPAIRED, default="drop", help="items with one rating (default: drop)")
+    add("--interval", choices=INTERVAL_CHOICES, default="auto", help="default: score on a 2x2 table, else asymptotic")
+    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
+    add("--small-sample", action="store_true", help="divide variances by n - 1 and use Student's t")
+    add("--population", type=int, metavar="N", help="the number of items that were sampled from")
+    add("--yule-correction", type=float, default=0.0, metavar="C", help="added to each cell for Y (default: 0)")
+    add("--resamples", type=int, metavar="B", help="the size of the bootstrap")
+    add("--seed", type=int, default=0, metavar="S", help="the seed of the bootstrap (default: 0)")
+    add("--threads", type=int, metavar="T")
+    add = parser.add_argument_group("further parts").add_argument
+    add("--bands", choices=SCALES, help="add a word for each value")
+    add("--benchmark", action="store_true", help="add the band that each value reaches with confidence")
+    add("--disagreements", action="store_true", help="list the items on which the raters differ")
+    output.configure(parser, "the intervals")
+
+
+def _measure(arguments: argparse.Namespace) -> Any:
+    options = {name: getattr(arguments, name) for name in _ANALYSIS.split()} | reading.label_options(arguments)
+    weights, layout = arguments.weights, {name: getattr(arguments, name) for name in _LAYOUT}
+    options |= {
+        "rng": arguments.seed,
+        "weights": weights and (weights[0] if len(weights) == 1 else reading.square("--weights", weights)),
+    }
+    if bool(arguments.files) == bool(arguments.table):
+        raise InputError("give a file of ratings, or --table N11 N10 N01 N00, but not both")
+    if arguments.files:
+        return agreement_from_file(*arguments.files, **layout, **reading.file_options(arguments), **options)
+    if any(layout.values()):
+        raise InputError("--table has no columns, so the flags that name columns do not apply")
+    return agreement_from_table(reading.square("--table", arguments.table), **options)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.table:
-        table = np.reshape(arguments.table, (2, 2))
-    else:
-        with open(arguments.file, newline="", encoding="utf-8-sig") as file:
-            rows = list(csv.reader(file))[1:]
-        if not rows or any(len(row) != 2 or not all(row) for row in rows):
-            raise InputError(f"{arguments.file} must have a header, then two ratings on each line")
-        table = cross_table(*zip(*rows, strict=True))
-    results = table_statistics(table)
-    if arguments.format == "json":
-        statistics = {key: {f: x if x == x else None for f, x in row._asdict().items()} for key, row in results.items()}
-        print(json.dumps({"n_items": int(table.sum()), "statistics": statistics, "notes": []}))
-        return
-    for key, row in results.items():
-        print(f"{REGISTRY[key].name:22}{row.estimate:10.6f}  SE {row.se:.4f}  95% {row.low:.4f} to {row.high:.4f}")
+    report = _measure(arguments)
+    whole = report.overall if isinstance(report, GroupedAgreement) else report
+    parts: dict[str, Presented] = {}
+    if arguments.disagreements:
+        parts["disagreements"] = Disagreements(whole)
+    if arguments.plot:
+        report.plot(arguments.plot)
+    output.emit(Extended(report, parts) if parts else report, arguments, arguments.files)

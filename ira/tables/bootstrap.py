@@ -81,7 +81,7 @@ def bootstrap_table(
     def estimates(rows: Counts) -> Floats:
         values = np.empty((len(keys), 1, len(rows)))
         indices = tuple(INDEX[key] for key in keys)
-        core.evaluate(np.ascontiguousarray(rows), indices, correction, np.zeros(1), False, values, threads)
+        core.evaluate(np.require(rows, None, "C"), indices, correction, np.zeros(1), False, values, threads)
         return values[:, 0]
 
     table = table.astype(np.float64)

@@ -21,7 +21,7 @@ REGISTRY = {
     "gwet_ac1": Entry("Gwet's AC1", "AC1", ("ac1", "gwet_ac2", "ac2")),
     "yule_y": Entry("Yule's Y", "Y", ("hoehler_kappa", "y")),
     "bennett_s": Entry("Bennett's S", "S", ("pabak", "holley_guilford_g", "g", "brennan_prediger", "s")),
-    "maxwell_r11": Entry("Maxwell–Pilliner r11", "r11", ("r11",)),
+    "maxwell_r11": Entry("Maxwell's r11", "r11", ("r11",)),
     "mak_rho": Entry("Mak's ρ", "ρ", ("rho",)),
     "cohen_kappa": Entry("Cohen's κ", "κ", ("kappa", "conger_kappa")),
     "krippendorff_alpha": Entry("Krippendorff's α", "α", ("alpha",)),
@@ -32,7 +32,28 @@ STATISTICS = tuple(REGISTRY)
 INDEX = {key: index for index, key in enumerate(STATISTICS)}
 # The other seven depend on n10 and n01 only through their sum.
 SPLIT_DISAGREEMENTS = ("yule_y", "maxwell_r11", "cohen_kappa")
+TWO_BY_TWO_ONLY = ("yule_y", "maxwell_r11", "mak_rho")
+# Their chance agreement depends on the number of categories, so one observed category is not enough.
+NEED_CATEGORIES = ("gwet_ac1", "bennett_s", "van_oest_ir2")
 KEY_OF = {alias: key for key, entry in REGISTRY.items() for alias in (key, *entry.aliases)}
+
+
+def display_name(key: str, many_raters: bool, many_categories: bool, weighted: bool) -> str:
+    """The name by which a statistic is known in a design."""
+    name = REGISTRY[key].name
+    if many_raters:
+        name = {"cohen_kappa": "Conger's κ", "scott_pi": "Fleiss' κ (π)"}.get(key, name)
+    if key == "bennett_s" and (many_raters or many_categories):
+        name = "Brennan–Prediger (S)"
+    return "Gwet's AC2" if weighted and key == "gwet_ac1" else name
+
+
+def why_two_by_two(key: str) -> str:
+    """The reason that a design lacks Y, r11 or ρ."""
+    return (
+        f"{REGISTRY[key].name} ({key}) is defined only for a 2×2 table: two raters, two categories, "
+        "no weights and no unpaired ratings"
+    )
 
 
 def resolve(name: object) -> str:

@@ -63,7 +63,13 @@ def check_correction(value: Any) -> float:
 
 
 def summarise_rows(
-    rows: Counts, keys: Sequence[str], interval: str, confidence: float, correction: float, threads: int, small_sample: bool = False
+    rows: Counts,
+    keys: Sequence[str],
+    interval: str,
+    confidence: float,
+    correction: float,
+    threads: int,
+    small_sample: bool = False,
 ) -> Floats:
     """Estimate, standard error, low and high for checked rows of counts, shaped (statistics, 4, rows)."""
     degrees = rows.sum(axis=1) - 1.0 if small_sample else None

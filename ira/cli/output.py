@@ -1,0 +1,29 @@
+"""The output flags that the reporting commands share."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from ira._files import write_text
+from ira.errors import InputError
+from ira.report.presented import FORMATS, Presented, format_of
+
+
+def configure(parser: argparse.ArgumentParser, figure: str | None = None) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--format", choices=FORMATS, help="default: text, or what the ending of --out names")
+    group.add_argument("--out", metavar="FILE", help="write the report to a .txt, .json, .csv, .md or .html file")
+    if figure:
+        group.add_argument("--plot", metavar="FILE", help=f"draw {figure} in a .png, .pdf or .svg file")
+
+
+def emit(report: Presented, arguments: argparse.Namespace, inputs: Sequence[str] = ()) -> None:
+    """Print a report, or write it to --out."""
+    if arguments.out is None:
+        sys.stdout.write(report.render(arguments.format or "text"))
+        return
+    if os.path.exists(arguments.out) and any(os.path.exists(x) and os.path.samefile(x, arguments.out) for x in inputs):
+        raise InputError(f"--out would overwrite the ratings in {arguments.out}; choose another name")
+    write_text(arguments.out, report.render(arguments.format or format_of(arguments.out)))
+    print(f"Wrote {arguments.out}", file=sys.stderr)

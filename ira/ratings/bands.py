@@ -1,0 +1,50 @@
+"""Conventional words for the size of a coefficient."""
+
+import math
+from typing import NamedTuple
+
+from ira.tables.statistics import Estimate
+
+_BELOW = 2e-12  # moves a bound so that the bound itself belongs to the band above
+
+# Each band's name and upper bound.
+SCALES = {
+    "landis-koch": {
+        "poor": -_BELOW,
+        "slight": 0.2,
+        "fair": 0.4,
+        "moderate": 0.6,
+        "substantial": 0.8,
+        "almost perfect": 1,
+    },
+    "altman": {"poor": 0.2, "fair": 0.4, "moderate": 0.6, "good": 0.8, "very good": 1},
+    "fleiss": {"poor": 0.4 - _BELOW, "fair to good": 0.75, "excellent": 1},
+}
+SCALE_NAMES = {"landis-koch": "Landis–Koch", "altman": "Altman", "fleiss": "Fleiss"}
+
+
+class Benchmark(NamedTuple):
+    """The highest band that a coefficient reaches with the stated confidence, and the probability of each or better."""
+
+    band: str
+    at_least: dict[str, float]
+
+
+def band(value: float, scale: str) -> str | None:
+    """The band that holds a value."""
+    return next((name for name, top in SCALES[scale].items() if value <= top + 1e-12), None)
+
+
+def benchmark(result: Estimate, scale: str, confidence: float) -> Benchmark | None:
+    """Gwet's method: a normal distribution around the estimate, cut to [-1, 1]."""
+    estimate, se = result.estimate, result.se
+    if math.isnan(estimate + se):
+        return None
+
+    def above(bound: float) -> float:
+        return 0.5 * math.erfc((bound - estimate) / (max(se, 1e-14) * math.sqrt(2)))
+
+    floors = zip(SCALES[scale], [-1, *SCALES[scale].values()], strict=False)
+    whole = above(-1) - above(1)
+    at_least = {name: (above(floor) - above(1)) / whole if whole else float(floor == -1) for name, floor in floors}
+    return Benchmark([name for name, chance in at_least.items() if chance >= confidence][-1], at_least)

@@ -1,0 +1,1 @@
+"""Files of ratings, as people save them."""

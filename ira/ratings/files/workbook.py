@@ -1,0 +1,66 @@
+"""Excel and OpenDocument spreadsheets."""
+
+import io
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from ira._optional import require
+from ira.errors import InputError
+from ira.ratings.files.sheet import Sheet, columns_from_rows
+from ira.ratings.labels import listing, quoted
+
+MAX_UNPACKED = 4_000_000_000
+MAX_AREA = 100_000_000
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def _check_size(data: bytes, source: str) -> None:
+    """The reader holds a sheet's whole rectangle, so one stray cell far away would exhaust memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED:
+            raise InputError(f"{source} unpacks to {size / 1e9:.1f} GB, and the limit is 4 GB; save it as CSV")
+        for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
+            columns, rows, tail = {b"A"}, 1, b""
+            with archive.open(name) as member:
+                while piece := member.read(1 << 22):
+                    cells = re.findall(rb'<c r="([A-Z]{1,3})(\d{1,10})"[^>]*(?<!/)>', tail + piece)
+                    columns.update(letters for letters, _ in cells)
+                    rows, tail = max([rows, *(int(row) for _, row in cells[-1:])]), piece[-200:]
+            if rows * (width := max(map(_column_number, columns))) > MAX_AREA:
+                raise InputError(
+                    f"a sheet of {source} spans {rows:,} rows and {width:,} columns, and the limit is {MAX_AREA:,} "
+                    "cells; delete stray cells far from the data, or save it as CSV"
+                )
+
+
+def _choose(book: Any, wanted: str | int | None, source: str) -> tuple[str, list[str]]:
+    names = book.sheet_names
+    if wanted is not None:
+        for form in (str, lambda name: name.strip().casefold()):
+            if found := [name for name in names if form(name) == form(str(wanted))]:
+                return found[0], []
+        if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names):
+            return names[int(wanted) - 1], []
+        raise InputError(f"--sheet names {quoted(wanted)}, but the sheets of {source} are {listing(names, 20)}")
+    sheets = (book.get_sheet_by_name(name) for name in names)
+    tables = [sheet.name for sheet in sheets if sheet.width > 1 and sheet.height > 1] or names[:1]
+    if len(tables) > 1:
+        raise InputError(f"{source} has tables on the sheets {listing(tables, 20)}; choose one with --sheet")
+    return tables[0], [f"Read the sheet {quoted(tables[0])}; the others hold no table."] * (len(names) > 1)
+
+
+def read_workbook(data: bytes, source: str, sheet: str | int | None) -> Sheet:
+    """Every row of one sheet, titles and all. Cells with error values are blank."""
+    calamine = require("python_calamine", "files")
+    if data.startswith(b"PK"):
+        _check_size(data, source)
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+    name, notes = _choose(book, sheet, source)
+    columns, lengths = columns_from_rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False), source)
+    return Sheet(source, columns, np.arange(1, len(lengths) + 1), named=False, notes=notes)

@@ -1,0 +1,95 @@
+"""The notes of a report. Each appears only when it applies."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ira.ratings.coded import Ratings
+from ira.ratings.labels import counted, listing, quoted
+from ira.tables.registry import REGISTRY
+from ira.tables.statistics import Estimate
+
+
+def _symbols(keys: list[str]) -> str:
+    *first, last = (REGISTRY[key].symbol for key in keys)
+    return f"{', '.join(first)} and {last} are" if first else f"{last} is"
+
+
+def on_items(dropped: int, single: int, unpaired: str) -> Iterator[str]:
+    """What became of the items with fewer than two ratings."""
+    if unpaired == "margins" and single:
+        yield (
+            f'Kept {counted(single, "item")} with one rating for chance agreement only (unpaired="margins"). '
+            "Krippendorff's α never uses such items."
+        )
+    if dropped:
+        reason = "no rating" if unpaired == "margins" else "fewer than two ratings"
+        other = ' With unpaired="margins" a single rating would inform chance agreement.'
+        yield f'Dropped {counted(dropped, "item")} with {reason} (unpaired="{unpaired}").' + other * (
+            unpaired == "drop" and single > 0
+        )
+
+
+def on_shape(ratings: Ratings, weighted: bool) -> Iterator[str]:
+    """Signs that the data is not what the caller thinks."""
+    raters, items, scale = len(ratings.rater_names), ratings.count(), ratings.scale
+    if raters >= 8 and raters > items and len(ratings.codes) > raters * items / 2:
+        yield (
+            f"There are {raters:,} raters but only {counted(items, 'item')}: the raters may be in rows. "
+            "Each row must be an item; transpose the data if it is not."
+        )
+    numbers = sorted(key for key in scale.keys if isinstance(key, int | float)) if len(scale) < 1000 else []
+    if not weighted and len(scale) > 20 and scale.scores is not None and not scale.declared:
+        yield f'The {len(scale):,} values count as unrelated categories. For measurements use level="interval".'
+    for value in {*numbers[:1], *numbers[-1:]} & {-999, -99, -9, 9, 88, 99, 999, 9999} if len(numbers) > 2 else ():
+        rest = [x for x in numbers if x != value]
+        if not scale.declared and min(abs(value - x) for x in rest) > rest[-1] - rest[0] + 1:
+            yield f"{value} counts as a category. If it marks a missing rating, pass --missing {value} (missing=)."
+
+
+def _undefined(ratings: Ratings, results: Mapping[str, Estimate], used: list[int]) -> Iterator[str]:
+    undefined = [key for key, result in results.items() if math.isnan(result.estimate)]
+    if undefined and len(used) == 1:
+        label = quoted(ratings.scale.labels[used[0]])
+        yield f"{_symbols(undefined)} undefined: every rating is {label}, so chance alone explains the agreement (0/0)."
+        if len(ratings.scale) == 1:
+            yield "S, AC1 and Ir² need the number of categories; declare them with --categories (categories=)."
+    elif undefined:
+        cause = (
+            "there is only one item" if ratings.count() == 1 else "a rater never varies, which makes the formula 0/0"
+        )
+        yield f"{_symbols(undefined)} undefined: {cause if ratings.is_pair else 'chance agreement is 1 (0/0)'}."
+
+
+def on_results(
+    ratings: Ratings, results: Mapping[str, Estimate], everything: Mapping[str, float], two_by_two: bool
+) -> Iterator[str]:
+    """Why values are undefined or odd. `everything` has the estimates of statistics that were not asked for too."""
+    used = np.flatnonzero(np.bincount(ratings.codes)).tolist()
+    yield from _undefined(ratings, results, used)
+    size, names = len(ratings.scale), ratings.rater_names
+    if len(used) > 1 and ratings.raters is not None and len(names) <= 20 and size <= 1000 and ratings.count() > 1:
+        seen = np.bincount(ratings.raters * size + ratings.codes, minlength=size * len(names)).reshape(-1, size) > 0
+        for rater in np.flatnonzero(seen.sum(axis=1) == 1).tolist():
+            label = quoted(ratings.scale.labels[seen[rater].argmax()])
+            effect = ", so κ is 0 whatever the other does" * ratings.is_pair
+            yield f"{quoted(names[rater])} is constant: every rating is {label}{effect}."
+    if two_by_two and len(used) > 1 and (empty := int((ratings.table() == 0).sum())):
+        y = everything["yule_y"]
+        effect = f", so Y is {y:.0f} and has no standard error" * (abs(y) == 1)
+        yield f"The table has {counted(empty, 'empty cell')}{effect}."
+    if unused := [
+        label for k, label in enumerate(ratings.scale.labels if len(used) < size else ()) if k not in set(used)
+    ]:
+        yield f"No rater used {listing(unused)}. Declared categories count in S, AC1 and Ir² all the same."
+    if any(result.high - result.low == 0 for result in results.values()):
+        mend = "; the score interval does not have this fault" * two_by_two
+        yield f"An interval has no width, which overstates the certainty{mend}."
+    observed, kappa, ac1 = (everything.get(key, math.nan) for key in ("percent_agreement", "cohen_kappa", "gwet_ac1"))
+    if observed >= 0.75 and kappa < 0.6 and ac1 - kappa >= 0.2:
+        yield (
+            f"Agreement is high ({observed:.0%}) but κ is low ({kappa:z.2f}): when one category dominates, κ puts most "
+            "agreement down to chance. Tian, Chinchilli, Shen and Zhou advise AC1 or S then"
+            + (", reported with positive and negative agreement." if two_by_two else ".")
+        )

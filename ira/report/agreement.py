@@ -1,0 +1,103 @@
+"""Agreement results that can print and export themselves, and the entry points that return them."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, ParamSpec
+
+from ira.ratings import entry
+from ira.ratings.result import AgreementResult, GroupedResult
+from ira.report.agreement_document import METHODS, agreement_document
+from ira.report.agreement_figures import interval_plot
+from ira.report.document import Document, percent
+from ira.report.presented import Presented
+from ira.tables.registry import resolve
+
+P = ParamSpec("P")
+
+
+def _axis(result: AgreementResult) -> str:
+    return f"with {percent(result.confidence)} {METHODS[result.interval]} interval"
+
+
+class Agreement(Presented, AgreementResult):
+    """The report of `agreement`. `AgreementResult` lists its fields."""
+
+    def _document(self) -> Document:
+        return agreement_document(self)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        shared = {"interval": self.interval, "confidence": self.confidence, "n_items": self.n_items}
+        return [
+            {"statistic": key, "name": self.names[key], **value._asdict(), **shared}
+            | ({"band": self.bands.get(key)} if self.bands else {})
+            | ({"benchmark": (x := self.benchmarks.get(key)) and x.band} if self.benchmarks else {})
+            for key, value in self.items()
+        ]
+
+    def _fields(self) -> dict[str, Any]:
+        names = (
+            "n_dropped n_raters raters categories positive table interval confidence resamples weights unpaired "
+            "names chance companions kappa_test bands benchmarks notes"
+        )
+        return {"n_items": self.n_items, "statistics": self.estimates} | {x: getattr(self, x) for x in names.split()}
+
+    def _figure(self) -> tuple[Any, str]:
+        figure = interval_plot([(self.names[key], value) for key, value in self.items()], f"Estimate, {_axis(self)}")
+        return figure, f"Each statistic {_axis(self)}."
+
+    def to_pandas(self) -> Any:
+        """One row a statistic, indexed by its key."""
+        return super().to_pandas().set_index("statistic")
+
+
+class GroupedAgreement(Presented, GroupedResult):
+    """An `Agreement` for each group, by its name; `overall` has all items."""
+
+    def _document(self) -> Document:
+        parts = [agreement_document(result, f"Group {name}") for name, result in self.items()]
+        return [block for part in (agreement_document(self.overall, "All groups together"), *parts) for block in part]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{"group": name, **row} for name, result in self.items() for row in result._rows()]
+
+    def _fields(self) -> dict[str, Any]:
+        return self.overall._fields() | {"groups": {name: result._fields() for name, result in self.items()}}
+
+    def _figure(self) -> tuple[Any, str]:
+        key = main_statistic(self.overall)
+        rows = [(str(name), result[key]) for name, result in self.items() if key in result][:60]
+        text = f"{self.overall.names[key]}, {_axis(self.overall)}"
+        return interval_plot(
+            [*rows, ("All", self.overall[key])], text
+        ), f"{text}, for {len(rows)} of {len(self)} groups."
+
+
+def main_statistic(result: AgreementResult, wanted: str | None = None) -> str:
+    """The statistic for a view that shows only one: the one asked for, else κ, else the first."""
+    if wanted is not None:
+        return resolve(wanted)
+    return next(iter(result)) if result.options.statistics else "cohen_kappa" if result.raters else "scott_pi"
+
+
+def present(result: AgreementResult | GroupedResult) -> Any:
+    """The same result, able to show itself."""
+    if isinstance(result, GroupedResult):
+        return GroupedAgreement({name: present(group) for name, group in result.items()}, present(result.overall))
+    return Agreement(*(getattr(result, field.name) for field in fields(result)))
+
+
+def _presenting(function: Callable[P, entry.Result]) -> Callable[P, Any]:
+    @functools.wraps(function)
+    def presenting(*args: P.args, **kwargs: P.kwargs) -> Any:
+        return present(function(*args, **kwargs))
+
+    presenting.__module__ = __name__  # so that it pickles
+    return presenting
+
+
+agreement = _presenting(entry.agreement)
+agreement_from_long = _presenting(entry.agreement_from_long)
+agreement_from_table = _presenting(entry.agreement_from_table)
+agreement_from_counts = _presenting(entry.agreement_from_counts)
+agreement_from_file = _presenting(entry.agreement_from_file)
