@@ -120,7 +120,7 @@ cdef inline double misfit(Problem *t, double low, double high, double x, double 
 cdef inline double least_misfit(Problem *t, double low, double high, double *p) noexcept nogil:
     """The best x: a coarse scan, then Brent's minimiser between the best point's neighbours."""
     cdef double scan[7]
-    cdef int i, best = 0
+    cdef int i, _, best = 0
     for i in range(7):
         scan[i] = misfit(t, low, high, i / 6.0, p)
         if scan[i] < scan[best]:
@@ -129,7 +129,7 @@ cdef inline double least_misfit(Problem *t, double low, double high, double *p) 
     cdef double left = before / 6.0, right = after / 6.0, x = best / 6.0, second = left, third = right
     cdef double fx = scan[best], f2 = scan[before], f3 = scan[after], step = 1.0, older = 1.0, top, bottom, r, u, fu
     cdef double tolerance = 2e-8
-    for i in range(100):
+    for _ in range(100):
         if max(x - left, right - x) <= 2.5 * tolerance:
             break
         r, bottom = (x - second) * (fx - f3), (x - third) * (fx - f2)

@@ -13,6 +13,7 @@ import numpy as np
 from ira.errors import InputError
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NUMBER = re.compile(r"[+-]?(\d{1,30}([.,]\d*)?|[.,]\d+)([eE][+-]\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _ERROR_VALUE = re.compile(r"#(n/a|nv|[a-zä/_]+0?[!?]|getting_data)|err:\d{3}")
@@ -94,9 +95,10 @@ def read_label(raw: Any, decimal: str | None = None, exact: bool = False) -> Lab
         text = raw if exact else tidy(raw)
         if exact or not text:
             return Label(text, text) if text else None
-        if (number := parse_number(text, decimal)) is not None:
+        plain = text if text.isascii() else text.translate(_FULL_WIDTH)
+        if (number := parse_number(plain, decimal)) is not None:
             return Label(number, number)
-        folded = text.casefold().replace("’", "'").replace("−", "-")
+        folded = plain.casefold().replace("’", "'").replace("−", "-")
         return Label({"true": 1, "false": 0}.get(folded, folded), text)
     if raw is None or type(raw).__name__ in ("NAType", "NaTType") or raw != raw:
         return None

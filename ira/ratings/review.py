@@ -1,6 +1,7 @@
 """Labels that are probably slips: counted as categories, they would change every figure."""
 
 import difflib
+import unicodedata
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,6 +11,10 @@ from ira.ratings.coded import Ratings
 from ira.ratings.labels import counted, listing, quoted
 
 _MANY = 300  # with more categories than this, rare and similar ones are to be expected
+
+
+def _unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not "\u0300" <= c <= "\u036f")
 
 
 def _slips(ratings: Ratings, place: Callable[[int], str]) -> Iterator[str]:
@@ -34,7 +39,7 @@ def _slips(ratings: Ratings, place: Callable[[int], str]) -> Iterator[str]:
             same = key in plain and stem in plain and stem[0] == key[0] and words.polarity(key) == words.polarity(stem)
             near = sorted(key) == sorted(stem) or difflib.SequenceMatcher(None, key[:40], stem[:40]).ratio() >= 0.8
             lone = counts[k] == 1 and counts[j] >= 5 and len(keys) <= 8 and key.isalpha()
-            if same or (lone and near and not key.endswith(stem)):
+            if same or (rare and _unaccented(key) == _unaccented(stem)) or (lone and near and not key.endswith(stem)):
                 yield f"{at(k)}, which may mean {quoted(labels[j])}; recode it with --map '{labels[k]}={labels[j]}'"
         if numbers >= 0.8 * len(ratings.codes) or (numbers and words.polarity(key) and {0, 1} & set(keys)):
             yield f"{at(k)} among numbers; recode it with --map, or pass --missing {quoted(labels[k])}"
