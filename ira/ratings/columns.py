@@ -71,7 +71,9 @@ def from_objects(name: str, values: list[Any]) -> Column:
     except TypeError:
         values = [None if value is np.ma.masked else value for value in values]
         for index, value in enumerate(values):
-            if isinstance(value, list | dict | set | np.ndarray) or value.__hash__ is None:
+            try:
+                hash(value)
+            except TypeError:
                 raise InputError(f"{name}[{index}] is {shown(value)}, which is not a single label") from None
         factorise_objects(values, known, codes)
     return Column(name, codes, list(known))
@@ -89,6 +91,9 @@ def _from_array(name: str, array: Array) -> Column:
     labels = data[firsts]
     if labels.dtype.kind == "f" and labels.itemsize < 8:  # so that float32's 0.1 is 0.1
         labels = labels.astype(str).astype(np.float64)
+    if labels.dtype.kind in "Mm":  # tolist gives dates, times or integers, depending on the unit
+        coarse = labels.astype(f"{labels.dtype.kind}8[us]")
+        labels = coarse if np.array_equal(coarse, labels, equal_nan=True) else labels
     return Column(name, codes, labels.tolist())
 
 
@@ -96,7 +101,9 @@ def _from_pandas(name: str, values: Any) -> Column:
     pandas = sys.modules["pandas"]
     if isinstance(values.dtype, pandas.CategoricalDtype):
         array = pandas.Categorical(values)
-        return Column(name, array.codes.astype(np.int32), array.categories.tolist(), True, bool(array.ordered))
+        return Column(
+            name, array.codes.astype(np.int32), _labels(array.categories.to_numpy()), True, bool(array.ordered)
+        )
     if isinstance(values.dtype, np.dtype):
         return _from_array(name, values.to_numpy())
     if isinstance(values.dtype, pandas.ArrowDtype):
@@ -106,7 +113,7 @@ def _from_pandas(name: str, values: Any) -> Column:
 
 
 def _labels(distinct: Array) -> list[Any]:
-    return _from_array("", distinct).values() if distinct.dtype.kind == "f" else distinct.tolist()
+    return _from_array("", distinct).values() if distinct.dtype.kind in "fMm" else distinct.tolist()
 
 
 def _from_arrow(name: str, values: Any) -> Column:
@@ -131,7 +138,7 @@ def _from_polars(name: str, values: Any) -> Column:
         values = values.cast(polars.String)
         values = values.cast(polars.Enum(values.drop_nulls().unique(maintain_order=True)))
     if values.dtype != polars.Enum:
-        exact = values.dtype.is_float() or not values.null_count()
+        exact = values.dtype.is_float() or not (values.null_count() or str(values.dtype).endswith("Int128"))
         return _from_array(name, values.to_numpy()) if exact else from_objects(name, values.to_list())
     codes = values.to_physical().cast(polars.Int32).fill_null(-1).to_numpy()
     return Column(name, codes, values.dtype.categories.to_list(), declared, declared)
@@ -149,7 +156,8 @@ def _library(values: Any) -> str:
 
 def is_frame(data: Any) -> bool:
     """Whether this is a table with named columns."""
-    return isinstance(data, Mapping) or hasattr(data, "columns")
+    # The class comes first: a lazy frame works out its columns when asked, and warns.
+    return isinstance(data, Mapping) or hasattr(type(data), "columns") or hasattr(data, "columns")
 
 
 def as_column(name: str, values: Any) -> Column:
@@ -230,6 +238,8 @@ def matrix_columns(data: Any) -> list[Column]:
                     "mark a missing rating with None"
                 )
         check_size(len(rows), len(rows[0]) if rows else 0)
+        if rows and _library(rows[0]) == "pandas":
+            check_aligned({f"ratings[{index}]": row for index, row in enumerate(rows)})
         return [from_objects(f"rater {j + 1}", list(values)) for j, values in enumerate(zip(*rows, strict=True))]
     if matrix.ndim != 2:
         raise InputError(f"ratings must have shape (items, raters), not {matrix.shape}, or be two vectors")

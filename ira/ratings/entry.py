@@ -1,6 +1,6 @@
 """One entry point for each form of input, so that none is mistaken for another."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any, Unpack
 
@@ -46,9 +46,9 @@ def _sheet(vectors: dict[str, Any], extras: dict[str, Any]) -> tuple[Sheet, list
     return sheet, [None if x is None else added.get(name) or sheet.find(x, name) for name, x in extras.items()]
 
 
-def _index_ids(source: Any) -> Column | None:
-    index: Any = getattr(source, "index", None)
-    return as_column("index", index.to_flat_index()) if hasattr(index, "to_flat_index") else None
+def _index_ids(*sources: Any) -> Column | None:
+    indexes: list[Any] = [getattr(source, "index", None) for source in sources]
+    return next((as_column("index", x.to_flat_index()) for x in indexes if hasattr(x, "to_flat_index")), None)
 
 
 def wide_dataset(
@@ -71,18 +71,20 @@ def wide_dataset(
     framed = second is None and (is_frame(ratings) or getattr(getattr(ratings, "dtype", None), "names", None))
     if raters is not None and not framed:
         raise InputError("raters names columns, so it needs a data frame")
-    if raters is not None and not isinstance(raters, str) and {str(name) for name in raters} <= vectors.keys():
+    if raters is not None:
+        raters = list(raters) if isinstance(raters, Iterable) and not isinstance(raters, str) else [raters]
+    if raters is not None and {str(name) for name in raters} <= vectors.keys():
         wanted = {str(name) for name in (*raters, by, cluster) if np.isscalar(name)}
         vectors = {name: x for name, x in vectors.items() if name in wanted or is_id_name(name)}
     sheet, (by, cluster) = _sheet(vectors, {"by": by, "cluster": cluster})
     columns = [column for column in sheet.columns if column is not by and column is not cluster]
     if raters is not None:
-        columns = [sheet.find(name, "raters") for name in ([raters] if isinstance(raters, str) else raters)]
+        columns = [sheet.find(name, "raters") for name in raters]
     elif framed:
         columns, notes = detect_raters(columns, "the data frame", strict=False)
         sheet.notes.extend(notes)
     data = forms.from_wide(sheet, columns, cleaning, by, cluster)
-    return data if data.ids is not None or len(sheet) > 10**6 else replace(data, ids=_index_ids(ratings))
+    return data if data.ids is not None or len(sheet) > 10**6 else replace(data, ids=_index_ids(ratings, second))
 
 
 def agreement(

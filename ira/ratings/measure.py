@@ -91,6 +91,15 @@ def _kappa_test(table: Ints, distance: Distance, kappa: float) -> KappaTest:
     return KappaTest(z, math.erfc(abs(z) / math.sqrt(2)), 0.5 * math.erfc(z / math.sqrt(2)))
 
 
+def _companions(ratings: Ratings, positive: Any) -> dict[str, float]:
+    """A lone category such as "no" or 0 is the negative one, unless it was named as positive."""
+    table, first = ratings.table(), ratings.scale.keys[0]
+    if len(table) == 1:
+        negative = positive is None and (first == 0 or words.polarity(first) < 0)
+        table = np.pad(table, (1, 0) if negative else (0, 1))
+    return {name: companion(table) for name, companion in COMPANIONS.items()}
+
+
 def _clusters(data: Dataset, ratings: Ratings) -> Codes | None:
     if data.clusters is None:
         return None
@@ -156,11 +165,7 @@ def measure(data: Dataset, options: Analysis) -> AgreementResult:
         interval=interval,
         resamples=options.resamples if interval in BOOTSTRAPS else None,
         weights=distance.name,
-        companions={
-            name: f(np.pad(table, (0, 2 - len(table))))
-            for name, f in COMPANIONS.items()
-            if two_by_two and table is not None
-        },
+        companions=_companions(ratings, positive) if two_by_two else {},
         kappa_test=None
         if table is None or clusters is not None
         else _kappa_test(table, distance, everything["cohen_kappa"]),
