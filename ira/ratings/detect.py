@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +32,11 @@ _REMARK = _words("comment note remark reason rationale explanation confidence da
 _DERIVED = _words(
     "total sum mean avg average median count consensus final agree agreed agreement match matche diff difference "
     "disagree disagreement conflict adjudicated adjudication adjudicator resolved resolution reconciled majority gold "
-    "truth tiebreak tiebreaker"
+    "truth tiebreak tiebreaker both combined overall"
 )
+_OUTCOME = _words("decision label rating score code category result outcome answer response include included status")
+_FREQUENCY = _words("n count freq frequency weight total")
+_LISTED = _ID | _ITEM | _DETAIL | _REMARK | _DERIVED
 
 
 def _tokens(name: str) -> list[str]:
@@ -44,6 +48,15 @@ def names_a_rater(name: str) -> bool:
     tokens = _tokens(name)
     marked = bool(_RATER.intersection(tokens)) or re.fullmatch(r"r[ _]?\d+", name.casefold()) is not None
     return marked and len(tokens) <= 6 and not (_ID | _REMARK | _DERIVED).intersection(tokens)
+
+
+def _only(name: str, vocabulary: frozenset[str]) -> bool:
+    return bool(tokens := _tokens(name)) and vocabulary.issuperset(tokens)
+
+
+def names_the_items(name: str) -> bool:
+    """Whether a name is nothing but words for an id, as "Record ID" is and "Study 1" is not."""
+    return _only(name, _ID | _ITEM) and name.casefold() not in ("no", "#")
 
 
 def sample_rows(count: int, size: int = 4000, ends: int = 0) -> Ints:
@@ -93,8 +106,7 @@ def _is_family(profiles: Sequence[_Profile]) -> bool:
 
 
 def _excluded_by_name(name: str) -> bool:
-    listed = _ID | _ITEM | _DETAIL | _REMARK | _DERIVED
-    return not name.strip() or (not names_a_rater(name) and bool(listed.intersection(_tokens(name))))
+    return not name.strip() or (not names_a_rater(name) and bool(_LISTED.intersection(_tokens(name))))
 
 
 def _derivation(profile: _Profile, others: Sequence[_Profile]) -> str | None:
@@ -116,6 +128,9 @@ def _derivation(profile: _Profile, others: Sequence[_Profile]) -> str | None:
 def _candidates(profiles: list[_Profile]) -> list[_Profile]:
     """The columns that may be raters, by their names and their values."""
     pool = [x for x in profiles if x.counts and not _excluded_by_name(x.name)]
+    if pool and pool[0].is_varied and not names_a_rater(pool[0].name):  # an id may be named like the rest: V1, V2, V3
+        rest = pool[1:]
+        pool = rest if len(rest) >= 2 and all(2 * len(x.counts) <= len(pool[0].counts) for x in rest) else pool
     if _is_family(pool) and not any(x.is_varied and not x.is_numeric for x in pool):
         return pool
     plain = [x for x in pool if not x.is_varied or names_a_rater(x.name)]
@@ -144,6 +159,45 @@ def _doubt(chosen: list[_Profile]) -> str | None:
         if kind := _derivation(profile, [other for other in chosen if other is not profile]):
             return f"{quoted(profile.name)} looks like a {kind} of the others"
     return None
+
+
+def _doubt_from_rest(chosen: list[_Profile], rest: list[_Profile]) -> str | None:
+    """Why the columns that were left out speak against the choice."""
+    named = all(names_a_rater(x.name) for x in chosen)
+    for other in (x for x in rest if x.counts):
+        alike = not other.is_varied and all(x.counts and other.shares_labels(x) for x in chosen)
+        if alike and not named and other.name and not _only(other.name, _LISTED | _OUTCOME):
+            return f"{quoted(other.name)} may or may not be a rater"
+    plain = [x for x in rest if len(x.counts) > 1 and not x.is_varied and not _REMARK.intersection(_tokens(x.name))]
+    for pair in () if named else pairwise(plain):
+        if len(_tokens(pair[0].name)) > 1 and _is_family(pair) and pair[0].shares_labels(pair[1]):
+            return f"{listing([x.name for x in pair])} may be the raters"
+    if rest and all(len(x.counts) == 1 for x in chosen) and not any(map(chosen[0].shares_labels, chosen[1:])):
+        return f"{listing([x.name for x in chosen])} may hold names and not ratings"
+    outcomes = [x for x in chosen if _only(x.name, _OUTCOME)]
+    if len(outcomes) == 1:
+        return f"{quoted(outcomes[0].name)} may or may not be a rater (if each row is one rating, use the long form)"
+    return None
+
+
+def _refuse_other_forms(chosen: list[_Profile], rest: list[_Profile], source: str) -> None:
+    """In a list of frequencies or in long form, a row is not an item."""
+    patterns = list(zip(*(x.keys for x in chosen), strict=True))
+    for other in rest:
+        counts = _only(other.name, _FREQUENCY) and other.is_numeric and not other.is_serial
+        if counts and len(set(patterns)) == len(patterns) and not _derivation(other, chosen):
+            raise InputError(
+                f"{source} seems to count each pair of ratings in {quoted(other.name)}; give the counts to --table, "
+                "or name the raters with --raters if each row is one item"
+            )
+        if not names_the_items(other.name) or len(other.counts) < 4 or min(other.counts.values()) < 2:
+            continue
+        for column in chosen:
+            if not column.is_varied and len(set(zip(other.keys, column.keys, strict=True))) == len(other.keys):
+                raise InputError(
+                    f"{source} seems to have one row a rating, with the rater in {quoted(column.name)}; "
+                    "use --long ITEM RATER RATING, or name the raters' columns with --raters"
+                )
 
 
 def is_id_name(name: str) -> bool:
@@ -179,18 +233,21 @@ def detect_raters(
     chosen = _candidates(profiles)
     if not strict and len(chosen) < 2:  # in Python the caller chose the columns, so only a name can speak against one
         chosen = [x for x in profiles if not _excluded_by_name(x.name)]
+    taken = {id(x) for x in chosen}
+    left = [x for x in profiles if id(x) not in taken]
     doubt = _doubt(chosen) if len(chosen) >= 2 else None
+    if strict and least > 1 and len(chosen) >= 2:
+        _refuse_other_forms(chosen, left, source)
+        doubt = doubt or _doubt_from_rest(chosen, left)
     if len(chosen) < least or (least == 1 and len(chosen) > 1):
         doubt, strict = f"its columns are {listing(names, 20)}", True
         doubt += "; if the separator is wrong, pass --separator" * (len(columns) == 1 < least and flag == "--raters")
-        doubt += "; if each row is a rater, pass --transpose" * (
-            len(columns) > max(len(rows), 8) and flag == "--raters"
-        )
+    if doubt and len(columns) > max(len(rows), 8) and flag == "--raters":
+        doubt += "; if each row is a rater, pass --transpose"
     if doubt and strict:
         raise InputError(f"it is not clear which columns of {source} are raters: {doubt}; name them with {flag}")
     notes = [f"Check the raters: {doubt}. To choose them, pass {flag}."] if doubt else []
-    taken = {id(x) for x in chosen}
-    if rest := [x.name or "an unnamed column" for x in profiles if id(x) not in taken and (x.name or x.counts)]:
+    if rest := [x.name or "an unnamed column" for x in left if x.name or x.counts]:
         notes.append(f"Not taken as raters: {listing(rest)}. To choose the raters, pass {flag}.")
     return [x.column for x in chosen], notes
 

@@ -14,13 +14,19 @@ from ira._types import Array, Flags, Ints
 from ira.errors import InputError
 from ira.ratings import labels as words
 from ira.ratings.columns import Column
-from ira.ratings.detect import names_a_rater, sample_rows
+from ira.ratings.detect import is_id_name, names_a_rater, names_the_items, sample_rows
 from ira.ratings.files.sheet import Sheet
 from ira.ratings.labels import counted, listing, quoted
 
 _SEARCHED = 60  # rows at each end
-_SUMMARY = r"(grand |sub)?totals?|sums?|means?|averages?|counts?|percent(age)?|kappa|agreement|summe|gesamt"
-_REMARK = re.compile(r"(source|notes?|legend|key|total)\s*:|(exported|generated|created|downloaded|end of)\b|n ?=|#|\*")
+_SUMMARY = (
+    r"(grand |sub)?totals?|sums?|means?|averages?|medians?|sd|std|stdev|counts?|percent(age)?|kappa|agreement|summe|"
+    r"gesamt"
+)
+_UNITS = re.compile(r"\(.+\)|\[.+\]|\w+( ?/ ?\w+)+|\w+ ?= ?\w.*|:?-{3,}:?|(decision|rating|score|code|label)s?")
+_REMARK = re.compile(
+    r"(source|notes?|legend|key|total)\s*:|(exported|generated|created|downloaded|end of)\b|n ?=|[#*%]"
+)
 
 
 def _blank(column: Column) -> Flags:
@@ -64,6 +70,16 @@ def _name(cell: Any) -> str:
     return "" if cell is None else words.tidy(f"{cell:.15g}" if isinstance(cell, float) else str(cell))
 
 
+def _is_repeated_header(rows: _Rows, row: int) -> bool:
+    """Whether a row's words are rare, and recur only in copies of the row."""
+    keys = rows.keys(row)
+    if len(set(keys)) < len(keys) or not all(isinstance(key, str) and not words.polarity(key) for key in keys):
+        return False
+    own = [(key, found) for key, found in zip(map(words.key_of, rows.cells(row)), rows.by_column, strict=True) if key]
+    rare = all(rows.seen[key] == found[key] <= found.total() / 5 for key, found in own)
+    return rare and bool(_repeats_of(rows.sheet, row, rows.index).any())
+
+
 def _is_data(rows: _Rows, row: int) -> bool:
     """Whether the first full row holds ratings and not names."""
     keys, recurring = rows.keys(row), set(rows.recurring(row))
@@ -71,9 +87,9 @@ def _is_data(rows: _Rows, row: int) -> bool:
         plain = len(found) <= found.total() / 2 + 1 or sum(map(words.is_number, found)) == len(found) - 1
         if isinstance(cell, str) and cell not in recurring and plain and not words.polarity(cell):
             return False
-    if sum(key in recurring for key in keys) < 2 and not all(map(words.is_number, keys)):
-        return False
     ratings = [key for key in keys if key in recurring or words.is_number(key)]
+    if (sum(key in recurring for key in keys) < 2 and ratings != keys) or _is_repeated_header(rows, row):
+        return False
     if any(
         ratings == list(run)[: len(ratings)] for run in (range(len(keys)), range(1, len(keys) + 1), ascii_lowercase)
     ):
@@ -82,6 +98,21 @@ def _is_data(rows: _Rows, row: int) -> bool:
             f"pass --header {rows.sheet.lines[row]} or --no-header"
         )
     return True
+
+
+def _is_units(rows: _Rows, row: int) -> bool:
+    """Whether a row explains its columns, as "(yes/no)" does, or rules them off."""
+    keys = rows.keys(row)
+    units = sum(isinstance(key, str) and _UNITS.fullmatch(key) is not None for key in keys)
+    return units >= max(2, len(keys) - 1) and not rows.recurring(row)
+
+
+def _subheadings(rows: _Rows, body: Ints) -> int:
+    """The number of rows between the header and the data."""
+    for count, row in enumerate(body[:2], 1):
+        if all(str(key).startswith('{"importid"') for key in rows.keys(row) or [""]):  # Qualtrics
+            return count
+    return int(len(body) > 4 and _is_units(rows, body[0]))
 
 
 def _find_header(rows: _Rows, names: list[Any]) -> tuple[int | None, int]:
@@ -101,10 +132,12 @@ def _find_header(rows: _Rows, names: list[Any]) -> tuple[int | None, int]:
         keys = rows.keys(later)
         is_names = not rows.recurring(later) and all(isinstance(key, str) and not words.polarity(key) for key in keys)
         is_remark = any(isinstance(key, str) and key.startswith("#") and len(key) > 1 for key in rows.keys(row)[:1])
-        stands_out = rows.filled[later] > rows.filled[row] + (rows.cells(row)[0] in (None, "")) or rows.follows_gap(
-            later
-        )
-        if is_names and raters(later) >= raters(row) and (stands_out or is_remark or raters(later) > raters(row)):
+        above, here = ([_name(cell) for cell in rows.cells(x)] for x in (row, later))
+        is_wider = rows.filled[later] > rows.filled[row] + (not above[0])
+        is_split = not here[0] and not above[-1] and bool(here[-1])  # under a merged cell
+        stands_out = is_wider or is_remark or rows.follows_gap(later) or raters(later) > raters(row)
+        is_sure = is_split or names_the_items(here[0])
+        if is_names and not _is_units(rows, later) and (is_sure or (stands_out and raters(later) >= raters(row))):
             row = later
         elif len(rows.recurring(later)) >= 2 or place > 12:
             break
@@ -125,7 +158,27 @@ def _is_total(rows: _Rows, row: int, body: Ints) -> bool:
     return matches >= 2
 
 
+def _is_tally(rows: _Rows, row: int, body: Ints) -> bool:
+    """Whether a row names a category and then counts it in each column above."""
+    keys = list(map(words.key_of, rows.cells(row)))
+    label = next((key for key in keys if key is not None), None)
+    counts = [(x, key) for x, key in zip(rows.sheet.columns, keys, strict=True) if words.is_number(key)]
+    if not isinstance(label, str) or len(counts) < 2 or any(len(x.labels) >= 1000 for x, _ in counts):
+        return False
+    found = [int((x.recode([words.key_of(raw) == label for raw in x.labels])[body] > 0).sum()) for x, _ in counts]
+    return any(found) and found == [key for _, key in counts]
+
+
+def _is_legend(rows: _Rows, row: int, body: Ints) -> bool:
+    """Whether a row is in a short block, set off by a blank row, that opens with a word like "Coding:"."""
+    start = next((x for x in [row, *body[:-6:-1]] if rows.follows_gap(x)), None)
+    opening = _name(rows.cells(start)[0]).casefold() if start is not None and start > body[0] else ""
+    return re.fullmatch(r"(coding|codes?|legend|key):?", opening) is not None
+
+
 def _is_footer(rows: _Rows, row: int, body: Ints) -> bool:
+    if len(body) >= 4 and (_is_tally(rows, row, body) or _is_legend(rows, row, body)):
+        return True
     keys, recurring = rows.keys(row), rows.recurring(row)
     first = keys[0] if keys and isinstance(keys[0], str) and keys[0] not in recurring else None
     if first is None:
@@ -167,6 +220,16 @@ def _check_lengths(sheet: Sheet, header: int | None, body: Ints, blanks: list[Fl
     return [f"{first}; the absent fields were read as missing."] if first else []
 
 
+def _has_row_names(sheet: Sheet, header: int, body: Ints, blanks: list[Flags]) -> bool:
+    """Whether each line starts with its number, for which the header has no field, as R's write.table has it."""
+    if sheet.lengths is None or len(body) < 4 or sheet.lengths[header] != len(blanks) - 1 or blanks[-1][body].all():
+        return False
+    first = sheet.columns[0]
+    if (sheet.lengths[body] != len(blanks)).any() or is_id_name(_name(first.values(slice(header, header + 1))[0])):
+        return False
+    return all(value == str(number) for number, value in enumerate(first.values(body[:_SEARCHED]), 1))
+
+
 def _given_header(sheet: Sheet, rows: _Rows, header: int | bool) -> tuple[int | None, int]:
     if header is False:
         return None, 0
@@ -196,6 +259,9 @@ def arrange(sheet: Sheet, header: int | bool | None, skip_footer: int | None, na
         notes.append(f"{sheet.source} has no header, so its columns are numbered; if it has one, pass --header.")
 
     body = rows.index[rows.index >= first]
+    if top is not None and (count := _subheadings(rows, body)):
+        notes.append(f"Skipped {counted(count, sheet.unit)} under the header, starting with {rows.text(body[0])}.")
+        body = body[count:]
     end = len(body) - _checks.whole("skip_footer", skip_footer or 0, 0, len(body))
     while (
         skip_footer is None and end > max(1, len(body) - _SEARCHED) and _is_footer(rows, body[end - 1], body[: end - 1])
@@ -209,11 +275,15 @@ def arrange(sheet: Sheet, header: int | bool | None, skip_footer: int | None, na
         notes.append(f"Skipped {counted(blank_rows, 'blank ' + sheet.unit)}.")
     if top is not None and (repeats := _repeats_of(sheet, top, body)).any() and not repeats.all():
         notes.append(
-            f"Skipped {counted(repeats.sum(), 'repeat')} of the header, first on {sheet.place(body[repeats][0])}."
+            f"Skipped {counted(int(repeats.sum()), 'repeat')} of the header, first on {sheet.place(body[repeats][0])}."
         )
         body = body[~repeats]
 
-    notes += _check_lengths(sheet, top, body, blanks)
     titles = [f"column {j + 1}" for j in range(len(blanks))] if top is None else [_name(x) for x in rows.cells(top)]
+    if top is not None and _has_row_names(sheet, top, body, blanks):
+        notes.append("The header is one field short, so the first field of each line was read as its row number.")
+        titles = ["", *titles[:-1]]
+    else:
+        notes += _check_lengths(sheet, top, body, blanks)
     columns = [replace(column, name=title) for column, title in zip(sheet.columns, titles, strict=True)]
     return replace(sheet, columns=columns, named=True, lengths=None, notes=notes).take(body)

@@ -69,6 +69,9 @@ def _is_cross_table(sheet: Sheet, columns: Sequence[Column]) -> bool:
     """Whether the first column repeats the header, as the labels of a square table do."""
     if not 2 <= len(sheet) <= len(columns) <= 100:
         return False
+    top, side = [words.key_of(x.values()[0]) for x in columns[1:]], list(map(words.key_of, columns[0].values()[1:]))
+    if top == side and len(set(top)) == len(top) > 1 and all(isinstance(key, str) for key in top):
+        return True  # the labels recur, so the header was taken for ratings
     names = {words.key_of(column.name) for column in columns[1:]}
     numeric = all(words.is_number(words.key_of(value)) for column in columns[1:] for value in column.values())
     return numeric and {words.key_of(value) for value in columns[0].values()} <= names

@@ -1,0 +1,78 @@
+"""Each format, encoding and spelling gives the clean file's result, and limits are refused."""
+
+import pandas as pd
+import pytest
+from rating_files import ANN, BOB, HEADER, WORDS, assert_clean, lines, refusal, report, save
+
+FRAME = pd.DataFrame({"id": range(1, 13), "Ann": ANN, "Bob": BOB})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize(("separator", "end"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), ("|", "\n")])
+def test_text(tmp_path, encoding, separator, end):
+    text = ("id,Zoë,Bob\n" + WORDS).replace(",", separator).replace("\n", end)
+    result = report(save(tmp_path, text, encoding=encoding))
+    assert_clean(result)
+    assert result["raters"] == ["Zoë", "Bob"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id;Ann;Bob\n" + lines("{i};{a},0;{b}", "1", "0"),
+        HEADER + lines("{i},{a}.0,{b}", "1", "0"),
+        HEADER + WORDS.replace(",no\n", ",No \n"),
+        HEADER + WORDS + "13,#N/A,yes\n14,#DIV/0!,NA\n",
+        "sep=;\nid;Smith, A;Jones, B\n" + lines("{i};{a};{b}"),
+    ],
+)
+def test_spellings(tmp_path, text):
+    assert_clean(report(save(tmp_path, text)))
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "ods"])
+def test_sheets(tmp_path, ending):
+    path = tmp_path / f"book.{ending}"
+    with pd.ExcelWriter(path) as book:
+        FRAME.head(5).to_excel(book, sheet_name="Pilot")
+        FRAME.to_excel(book, sheet_name="Main", startrow=2, startcol=1)
+    assert "--sheet" in refusal(path)
+    assert_clean(report(path, "--sheet", "main"))
+    assert_clean(report(path, "--sheet", 2))
+
+
+def test_parquet_and_json_lines(tmp_path):
+    FRAME.to_parquet(tmp_path / "a.parquet")
+    FRAME.to_json(tmp_path / "a.jsonl", orient="records", lines=True)
+    assert_clean(report(tmp_path / "a.parquet"))
+    assert_clean(report(tmp_path / "a.jsonl"))
+
+
+@pytest.mark.parametrize("kind", ["sav", "dta"])
+def test_value_labels(tmp_path, kind):
+    write = getattr(pytest.importorskip("pyreadstat"), f"write_{kind}")
+    frame, labels = (FRAME[["Ann", "Bob"]] == "no") + 1, {1: "yes", 2: "no"}
+    write(frame, str(path := tmp_path / f"a.{kind}"), variable_value_labels={"Ann": labels, "Bob": labels})
+    assert_clean(result := report(path))
+    assert result["positive"] == "yes"
+
+
+@pytest.mark.parametrize("start", ["PK\x03\x04", "PAR1", "$FL2", "<stata_dta>", '{"a', "%PDF-"])
+def test_damaged_file(tmp_path, start):
+    assert "ratings.csv" in refusal(save(tmp_path, start + "rubbish"))
+
+
+def test_too_many_columns(tmp_path):
+    assert "limit is 20,000" in refusal(save(tmp_path, "a," * 20_001))
+
+
+def test_too_many_bytes(tmp_path, monkeypatch):
+    monkeypatch.setattr("ira.ratings.files.read.MAX_BYTES", 20)
+    assert "limit" in refusal(save(tmp_path, HEADER + WORDS))
+
+
+def test_stray_cell_far_away(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active["A1"] = book.active["XFD1000000"] = "x"
+    book.save(tmp_path / "a.xlsx")
+    assert "stray cells" in refusal(tmp_path / "a.xlsx")
