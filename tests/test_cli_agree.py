@@ -61,3 +61,9 @@ def test_names_stay_text_in_html(tmp_path):
     assert status == 0
     assert "&lt;b&gt;Ann" in out
     assert "<b>Ann" not in out
+
+
+def test_ticks_and_blanks(tmp_path):
+    path = save(tmp_path, HEADER + lines(yes="x", no=""))
+    assert "--map =no" in " ".join(report(path)["notes"])
+    assert_clean(report(path, "--map", "=no"))

@@ -76,6 +76,8 @@ def from_wide(
     ids = find_id([x for x in sheet.columns if all(x is not used for used in (*raters, by, cluster))])
     groups, clusters = (None if x is None else _identify(sheet, x) for x in (by, cluster))
     notes += (_repeated_ids(sheet, ids) if ids and not by else []) + (merge_note(groups) if groups else [])
+    if sheet.unit != "item" and len(scale) == 1 and all((x < 0).any() for x in codes):
+        notes.append(f"Each cell is {quoted(scale.labels[0])} or blank; if a blank means no, pass --map =no.")
     ratings = Ratings.from_wide(codes, scale, names)
     return Dataset(ratings, sheet.notes + notes, ids, sheet.lines, sheet.unit, groups, clusters and clusters.codes[0])
 
