@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Generic, TypeVar
 
+import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -69,6 +70,12 @@ def race(contenders: Mapping[str, Callable[[], T]], rounds: int, warm_up: bool =
             best[name] = min(best[name], time.perf_counter() - start)
             results[name] = result
     return {name: Timing(best[name], results[name]) for name in contenders}
+
+
+def check_close(name: str, theirs: object, ours: object, tolerance: float = 1e-9) -> None:
+    """Refuse to compare the times of two things that give different numbers."""
+    if not np.allclose(np.asarray(theirs), np.asarray(ours), rtol=0, atol=tolerance, equal_nan=True):
+        raise MismatchError(f"{name} gives {theirs}, and ira gives {ours}")
 
 
 def hardware() -> str:

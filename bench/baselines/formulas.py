@@ -8,11 +8,12 @@ Z_SQUARED = NormalDist().inv_cdf(0.975) ** 2
 
 
 def make_statistics(
-    reciprocal: Callable[..., Any], sqrt: Callable[..., Any], log: Callable[..., Any]
+    reciprocal: Callable[..., Any], sqrt: Callable[..., Any], log: Callable[..., Any], variances: bool = False
 ) -> Callable[..., Any]:
     """Build `statistics(n11, n10, n01, n00, k) -> (estimates, covered)`, each in the order of `ira.STATISTICS`.
 
     `reciprocal(0)` must be infinite or NaN. An undefined estimate is then NaN, and its `covered` is false.
+    With `variances`, (N times the variances, 1 / N) takes the place of `covered`.
     """
 
     def statistics(a: Any, b: Any, c: Any, d: Any, k: Any) -> Any:
@@ -61,6 +62,11 @@ def make_statistics(
         var_r11 = (1.0 - r11) * ((1.0 - r11) * (1.0 - 2.0 * r11) + r11 * (2.0 - r11) * inv_pi)
         var_rho = (1.0 - rho) * ((1.0 - rho) * (1.0 - 2.0 * rho) + rho * (2.0 - rho) * inv_pi)
         var_ir2 = (1.0 - ir2) * ((1.0 - ir2) * (1.0 - 2.0 * ir2) + ir2 * (2.0 - ir2) * inv_pi)
+
+        if variances:
+            var_y = (1.0 - y * y) ** 2 / 16.0 * (reciprocal(a) + reciprocal(b) + reciprocal(c) + reciprocal(d)) * n
+            scaled = var_pa, var_ac1, var_y, 4.0 * var_pa, var_r11, var_rho, var_kappa, var_pi, var_ir2, var_pi
+            return (pa, ac1, y, s, r11, rho, kappa, alpha, ir2, pi), (scaled, inv_n)
 
         # Bonett and Price's interval for Y, on the scale of the log odds ratio, where K is 4 atanh(K).
         ad_half, bc_half = (a + 0.5) * (d + 0.5), (b + 0.5) * (c + 0.5)

@@ -161,4 +161,4 @@ def quoted(value: Any) -> str:
 
 def counted(count: float, noun: str) -> str:
     """Such as "1 item" or "2,000 items"."""
-    return f"{count:,.0f} {noun}{'s' * (count != 1)}"
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -42,7 +42,7 @@ def on_shape(ratings: Ratings, weighted: bool) -> Iterator[str]:
     if not scale.declared and 2 < len(scale) <= min(12, len(ratings.codes) / 12) and ratings.repeats is None:
         lone = [scale.labels[k] for k in np.flatnonzero(np.bincount(ratings.codes) == 1).tolist()]
         if lone := [label for label in lone if isinstance(label, str)]:
-            yield f"Used only once, yet counted as a category: {listing(lone)}. If that is a slip, pass --map (recode=)."
+            yield f"Used only once, yet counted as a category: {listing(lone)}. To mend a slip, pass --map (recode=)."
     numbers = sorted(key for key in scale.keys if isinstance(key, int | float)) if len(scale) < 1000 else []
     if not weighted and len(scale) > 20 and scale.scores is not None and not scale.declared:
         yield f'The {len(scale):,} values count as unrelated categories. For measurements use level="interval".'
