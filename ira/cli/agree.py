@@ -16,6 +16,7 @@ _ANALYSIS = (
     "positive statistics interval confidence level unpaired small_sample population yule_correction bands benchmark "
     "resamples threads"
 )
+_VIEWS = "pairwise", "by_category", "leave_one_out"
 _LAYOUT = "raters", "long", "on", "by", "cluster", "form"
 
 
@@ -63,6 +64,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--bands", choices=SCALES, help="add a word for each value")
     add("--benchmark", action="store_true", help="add the band that each value reaches with confidence")
     add("--disagreements", action="store_true", help="list the items on which the raters differ")
+    add("--pairwise", action="store_true", help="kappa, or the first of --statistics, for each pair of raters")
+    add("--by-category", action="store_true", help="the same for each category against the rest")
+    add("--leave-one-out", action="store_true", help="the same without each rater in turn")
+    add("--heatmap", metavar="FILE", help="draw the pairwise view in a .png, .pdf or .svg file")
     output.configure(parser, "the intervals")
 
 
@@ -88,6 +93,9 @@ def run(arguments: argparse.Namespace) -> None:
     parts: dict[str, Presented] = {}
     if arguments.disagreements:
         parts["disagreements"] = Disagreements(whole)
+    parts |= {view: getattr(whole, view)() for view in _VIEWS if getattr(arguments, view)}
+    if arguments.heatmap:
+        (parts.get("pairwise") or whole.pairwise()).plot(arguments.heatmap)
     if arguments.plot:
         report.plot(arguments.plot)
     output.emit(Extended(report, parts) if parts else report, arguments, arguments.files)

@@ -81,11 +81,6 @@ class Ratings:
         """How many items each row stands for."""
         return np.ones(len(self)) if self.frequencies is None else self.frequencies
 
-    @property
-    def entry_weights(self) -> Floats | None:
-        """How many ratings each entry stands for in all; None for one each."""
-        return self.repeats if self.frequencies is None else self.frequencies[self.items]
-
     def count(self, kept: Flags | None = None) -> int:
         """The number of items, or of those kept."""
         if self.frequencies is None:
@@ -121,6 +116,15 @@ class Ratings:
         """Some entries, given in rising order, and the items that have one."""
         items, lengths = np.unique(self.items[entries], return_counts=True)
         return self._with(items, entries, lengths)
+
+    def merged(self) -> "Ratings":
+        """Items with the same ratings by the same raters as one row, where that is quick to see."""
+        base, width = len(self.scale) + 1, len(self.rater_names)
+        if self.raters is None or width * np.log2(base) > 62:
+            return self
+        patterns = np.add.reduceat((self.codes + 1) * base ** self.raters.astype(np.int64), self.starts[:-1])
+        _, first, inverse = np.unique(patterns, return_index=True, return_inverse=True)
+        return replace(self.take_items(first), frequencies=np.bincount(inverse, self.weights).astype(np.float64))
 
     def without_unused(self) -> "Ratings":
         """Without raters who have no rating, and without undeclared categories that have none."""

@@ -147,6 +147,8 @@ def measure(data: Dataset, options: Analysis) -> AgreementResult:
         f"{REGISTRY[key].symbol} {x:.1%}" for key in keys if 0.001 <= (x := figures.undefined.get(key, 0)) < 1
     ]:
         notes.append(f"Bootstrap resamples where a statistic is undefined were left out: {', '.join(shares)}.")
+    if ratings.raters is not None and "cohen_kappa" not in everything:
+        notes.append(f"{NO_RATERS}.")
     if clusters is not None and clusters.max() < 19:
         notes.append(f"With only {clusters.max() + 1} clusters, the intervals are likely to be too narrow.")
 

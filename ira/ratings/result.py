@@ -9,6 +9,7 @@ import numpy as np
 from ira._types import Ints
 from ira.errors import InputError
 from ira.ratings.bands import Benchmark
+from ira.ratings.coefficients import MAX_RATER_CELLS
 from ira.ratings.forms import Dataset
 from ira.ratings.options import Analysis
 from ira.tables.registry import KEY_OF, TWO_BY_TWO_ONLY, ByStatistic, why_two_by_two
@@ -89,7 +90,7 @@ class AgreementResult(ByStatistic[Estimate]):
         key = KEY_OF.get(name) if isinstance(name, str) else None
         if key in TWO_BY_TWO_ONLY and not self.companions:
             return UnavailableError(why_two_by_two(key))
-        if key == "cohen_kappa" and not self.raters:
+        if key == "cohen_kappa" and not self.options.statistics:
             return UnavailableError(NO_RATERS)
         return super()._absent(name)
 
@@ -126,7 +127,10 @@ class AgreementResult(ByStatistic[Estimate]):
         return [Disagreement(item, position, dict(pairs[start:stop])) for item, position, start, stop in spans]
 
 
-NO_RATERS = "Cohen's and Conger's κ need to know who gave each rating, which counts do not say; use Fleiss' (scott_pi)"
+NO_RATERS = (
+    "Cohen's and Conger's κ need to know who gave each rating, which counts do not say, and at most "
+    f"{MAX_RATER_CELLS:,} raters times categories; use Fleiss' κ (scott_pi)"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

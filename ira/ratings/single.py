@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ira.ratings.coded import Ratings
+from ira.ratings.coefficients import Coefficients
 from ira.ratings.entry import wide_dataset
-from ira.ratings.general import general_estimates
 from ira.ratings.matrices import from_square
 from ira.ratings.measure import check_available, is_two_by_two, usable
 from ira.ratings.options import split_options
@@ -33,6 +33,6 @@ def estimate_from_ratings(
     if is_two_by_two(ratings, distance):
         undefined = size == 1 and key in NEED_CATEGORIES
         return math.nan if undefined else estimate(key, np.pad(ratings.table(), (0, 2 - size)), correction)
-    estimates = general_estimates(ratings, distance)
+    estimates = Coefficients(ratings, distance).estimates
     check_available(key, estimates)
     return estimates[key]

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, ParamSpec
 
-from ira.ratings import entry
+from ira.ratings import entry, views
 from ira.ratings.result import AgreementResult, GroupedResult
 from ira.report.agreement_document import METHODS, agreement_document
 from ira.report.agreement_figures import interval_plot
 from ira.report.document import Document, percent
 from ira.report.presented import Presented
-from ira.tables.registry import resolve
+from ira.report.views import AgreementView
 
 P = ParamSpec("P")
 
@@ -50,6 +50,18 @@ class Agreement(Presented, AgreementResult):
         """One row a statistic, indexed by its key."""
         return super().to_pandas().set_index("statistic")
 
+    def pairwise(self, statistic: str | None = None) -> AgreementView:
+        """One statistic, κ by default, for each pair of raters. The view's `plot` is a heat map."""
+        return AgreementView(**vars(views.pairwise(self, statistic)))
+
+    def by_category(self, statistic: str | None = None) -> AgreementView:
+        """One statistic for each category against the rest, with the category's specific agreement."""
+        return AgreementView(**vars(views.by_category(self, statistic)))
+
+    def leave_one_out(self, statistic: str | None = None) -> AgreementView:
+        """One statistic without each rater in turn."""
+        return AgreementView(**vars(views.leave_one_out(self, statistic)))
+
 
 class GroupedAgreement(Presented, GroupedResult):
     """An `Agreement` for each group, by its name; `overall` has all items."""
@@ -65,19 +77,12 @@ class GroupedAgreement(Presented, GroupedResult):
         return self.overall._fields() | {"groups": {name: result._fields() for name, result in self.items()}}
 
     def _figure(self) -> tuple[Any, str]:
-        key = main_statistic(self.overall)
+        key = views.main_statistic(self.overall)
         rows = [(str(name), result[key]) for name, result in self.items() if key in result][:60]
         text = f"{self.overall.names[key]}, {_axis(self.overall)}"
         return interval_plot(
             [*rows, ("All", self.overall[key])], text
         ), f"{text}, for {len(rows)} of {len(self)} groups."
-
-
-def main_statistic(result: AgreementResult, wanted: str | None = None) -> str:
-    """The statistic for a view that shows only one: the one asked for, else κ, else the first."""
-    if wanted is not None:
-        return resolve(wanted)
-    return next(iter(result)) if result.options.statistics else "cohen_kappa" if result.raters else "scott_pi"
 
 
 def present(result: AgreementResult | GroupedResult) -> Any:
