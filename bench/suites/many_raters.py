@@ -28,7 +28,7 @@ def run(quick: bool) -> Iterator[Row]:
     ratings = _ratings(10**4 if quick else 10**5)
     size, by_rater = f"5 raters × {len(ratings):,} items", np.ascontiguousarray(ratings.T)
     contenders = {
-        "ira": partial(ira.agreement, ratings, statistics="krippendorff_alpha"),
+        "ira": partial(ira.agreement, ratings, categories=CATEGORIES, statistics="krippendorff_alpha"),
         "peer": partial(krippendorff.alpha, by_rater, value_domain=CATEGORIES, level_of_measurement="nominal"),
     }
     ours, theirs = race(contenders, 15).values()
@@ -44,9 +44,11 @@ def run(quick: bool) -> Iterator[Row]:
         return
     frame = pd.DataFrame(ratings)
     contenders = {
-        "ira": partial(ira.agreement, frame, statistics="gwet_ac1", unpaired="margins", small_sample=True),
+        "ira": partial(
+            ira.agreement, frame, categories=CATEGORIES, statistics="gwet_ac1", unpaired="margins", small_sample=True
+        ),
         "peer": lambda: CAC(frame, categories=CATEGORIES, digits=12).gwet()["est"],
     }
-    ours, theirs = race(contenders, 7).values()
+    ours, theirs = race(contenders, 15).values()
     check_close("irrCAC", [theirs.result["coefficient_value"], theirs.result["se"]], ours.result["gwet_ac1"][:2])
     yield Row(f"AC1 with its error, {size}", "call", ours.seconds, "irrCAC", theirs.seconds, 15)

@@ -67,7 +67,10 @@ def _from_tables(size: int) -> Iterator[Row]:
     yield Row("all ten with errors, one table", "call", ours.seconds / 200, "statsmodels' κ", theirs.seconds / 200, 30)
 
     tables = MODEL.sample_tables(200, size, "multinomial")
-    contenders = {"ira": partial(ira.table_statistics, tables, threads=1), "NumPy": partial(_ten_in_numpy, tables)}
+    contenders = {
+        "ira": partial(ira.table_statistics, tables, interval=None, threads=1),
+        "NumPy": partial(_ten_in_numpy, tables),
+    }
     ours, theirs = race(contenders, 7).values()
     check_close("NumPy", theirs.result, [result[:2] for result in ours.result.values()])
     yield Row(f"all ten with errors, {size:,} tables", "table", ours.seconds / size, "NumPy", theirs.seconds / size, 5)

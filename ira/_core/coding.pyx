@@ -1,7 +1,7 @@
 """From vectors of labels to integer codes."""
 
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcpy
 
 from ira._core.parallel cimport run_items
 
@@ -9,21 +9,35 @@ import numpy as np
 
 
 cdef inline uint64_t hash_bytes(const uint8_t *data, Py_ssize_t size) noexcept nogil:
-    cdef uint64_t value = 0, word
+    """One-to-one for up to eight bytes."""
+    cdef uint64_t value = 0, word = 0
     cdef uint32_t half
-    cdef Py_ssize_t i = 0
-    while i < size:
-        if i + 8 <= size:
-            memcpy(&word, data + i, 8)
-            i += 8
-        elif i + 4 <= size:
-            memcpy(&half, data + i, 4)
-            word, i = half, i + 4
-        else:
-            word, i = data[i], i + 1
-        value = (value ^ word) * 0x9E3779B97F4A7C15ULL
-        value ^= value >> 32
-    return value * 0x9E3779B97F4A7C15ULL
+    cdef Py_ssize_t i
+    if size >= 8:
+        for i in range((size - 1) >> 3):
+            memcpy(&word, data + 8 * i, 8)
+            value = (value ^ word) * 0x9E3779B97F4A7C15ULL
+            value ^= value >> 29
+        memcpy(&word, data + size - 8, 8)
+    elif size == 4:
+        memcpy(&half, data, 4)
+        word = half
+    else:
+        for i in range(size):
+            word = word << 8 | data[i]
+    value ^= word
+    return (value ^ (value >> 32)) * 0x9E3779B97F4A7C15ULL
+
+
+cdef inline bint same_bytes(const uint8_t *first, const uint8_t *second, Py_ssize_t size) noexcept nogil:
+    """For at least eight bytes."""
+    cdef uint64_t x, y, differing = 0
+    cdef Py_ssize_t i
+    for i in range((size + 7) >> 3):
+        memcpy(&x, first + min(8 * i, size - 8), 8)
+        memcpy(&y, second + min(8 * i, size - 8), 8)
+        differing |= x ^ y
+    return differing == 0
 
 
 cdef struct Slot:
@@ -31,31 +45,40 @@ cdef struct Slot:
     int64_t code  # -1 while free
 
 
-cdef Py_ssize_t code_rows(
-    const uint8_t *rows, Py_ssize_t stride, Py_ssize_t size, Py_ssize_t start, Py_ssize_t stop, Slot *slots, int bits,
-    int32_t *codes, int64_t *firsts, Py_ssize_t *distinct
+cdef inline Py_ssize_t code_rows(
+    const uint8_t *rows, Py_ssize_t stride, Py_ssize_t size, Py_ssize_t count, Slot *slots, int bits, int32_t *codes,
+    int64_t *firsts
 ) noexcept nogil:
-    """Code rows until the table is a quarter full, and return where that was."""
+    """Code the rows and count the distinct ones; -1 if they fill over a quarter of the table."""
     cdef uint64_t value, place, mask = (1ULL << bits) - 1
-    cdef const uint8_t *row
-    cdef Py_ssize_t i
-    for i in range(start, stop):
-        row = rows + i * stride
-        value = hash_bytes(row, 8) if size == 8 else hash_bytes(row, size)
+    cdef Py_ssize_t i, distinct = 0
+    for i in range(count):
+        value = hash_bytes(rows + i * stride, size)
         place = value >> (64 - bits)
-        # The hash of a single word is one-to-one, so short rows need no comparison.
-        while slots[place].code >= 0 and not (slots[place].hash == value and (
-            size in (1, 4, 8) or memcmp(row, rows + firsts[slots[place].code] * stride, size) == 0
+        if size <= 8 and slots[place].hash == value and slots[place].code >= 0:
+            codes[i] = <int32_t>slots[place].code
+            continue
+        while not (slots[place].hash == value and slots[place].code >= 0 and (
+            size <= 8 or same_bytes(rows + i * stride, rows + firsts[slots[place].code] * stride, size)
         )):
-            place = (place + 1) & mask
-        if slots[place].code < 0:
-            if 4 * <uint64_t>distinct[0] > mask:
-                return i
-            slots[place].hash, slots[place].code = value, distinct[0]
-            firsts[distinct[0]] = i
-            distinct[0] += 1
+            if slots[place].code >= 0:
+                place = (place + 1) & mask
+            elif 4 * <uint64_t>distinct > mask:
+                return -1
+            else:
+                slots[place].hash, slots[place].code, firsts[distinct] = value, distinct, i
+                distinct += 1
         codes[i] = <int32_t>slots[place].code
-    return stop
+    return distinct
+
+
+cdef Py_ssize_t code_words(
+    const uint8_t *rows, Py_ssize_t stride, Py_ssize_t count, Slot *slots, int bits, int32_t *codes, int64_t *firsts
+) noexcept nogil:
+    """The commonest case, numbers with few values, compiled with its constants."""
+    if bits == 10 and stride == 8:
+        return code_rows(rows, 8, 8, count, slots, 10, codes, firsts)
+    return code_rows(rows, stride, 8, count, slots, bits, codes, firsts)
 
 
 def factorise_bytes(const uint8_t[:, :] rows not None):
@@ -63,24 +86,53 @@ def factorise_bytes(const uint8_t[:, :] rows not None):
 
     The bytes of a row must be adjacent.
     """
-    cdef Py_ssize_t count = rows.shape[0], done = 0, distinct = 0, known
-    cdef int bits = 10
-    codes, firsts = np.empty(count, dtype=np.int32), np.empty(0, dtype=np.int64)
-    cdef int32_t[::1] code_view = codes
-    cdef int64_t[::1] first_view
-    cdef int64_t[:, ::1] slots
-    while done < count:
-        # A larger table is filled by starting again, which costs at most a constant factor.
-        first_view = firsts = np.empty((1 << bits) // 4 + 1, dtype=np.int64)
-        slots = np.full((1 << bits, 2), -1, dtype=np.int64)
-        known, distinct = distinct, 0
+    cdef Py_ssize_t count = rows.shape[0], size = rows.shape[1], stride = rows.strides[0], distinct = -1
+    cdef const uint8_t *data = &rows[0, 0]
+    cdef int bits = 7
+    cdef int32_t[::1] codes = np.empty(count, dtype=np.int32)
+    cdef int64_t[::1] firsts
+    cdef int64_t[:, ::1] table
+    cdef Slot *slots
+    while distinct < 0:  # starting again with a larger table costs at most a constant factor
+        bits += 3 if bits < 19 else 2
+        firsts, table = np.empty((1 << bits) // 4 + 1, dtype=np.int64), np.full((1 << bits, 2), -1, dtype=np.int64)
+        slots = <Slot *>&table[0, 0]
         with nogil:
-            done = code_rows(
-                &rows[0, 0], rows.strides[0], rows.shape[1], 0, count, <Slot *>&slots[0, 0], bits, &code_view[0],
-                &first_view[0], &distinct,
-            )
-        bits += 2 if known > 100_000 else 4
-    return codes, firsts[:distinct]
+            if size == 8:
+                distinct = code_words(data, stride, count, slots, bits, &codes[0], &firsts[0])
+            else:
+                distinct = code_rows(data, stride, size, count, slots, bits, &codes[0], &firsts[0])
+    return np.asarray(codes), np.asarray(firsts)[:distinct]
+
+
+def distinct_patterns(list columns not None, list sizes not None, Py_ssize_t possible):
+    """Group items by their codes in all columns, each from -1 to below its size; `possible` bounds the patterns.
+
+    Returns each item's pattern, numbered in order of appearance, and each pattern's first item and count.
+    """
+    cdef const int32_t[:] column = columns[0]
+    cdef Py_ssize_t count = column.shape[0], i, distinct = 0
+    cdef int32_t[::1] patterns = np.zeros(count, dtype=np.int32), numbers = np.zeros(possible, dtype=np.int32)
+    cdef int64_t[::1] firsts = np.empty(min(count, possible) + 1, dtype=np.int64)
+    cdef double[::1] counts = np.zeros(firsts.shape[0])
+    cdef int32_t base, number
+    cdef int32_t *pattern = &patterns[0]
+    cdef const int32_t *codes
+    cdef Py_ssize_t step
+    for column, size in zip(columns, sizes):
+        base = size + 1
+        codes, step = &column[0], column.strides[0] // 4
+        for i in range(count):  # the compiler makes a vector loop for a step of 1
+            pattern[i] = pattern[i] * base + codes[i * step] + 1
+    for i in range(count):
+        number = numbers[patterns[i]]
+        if number == 0:
+            firsts[distinct] = i
+            distinct += 1
+            numbers[patterns[i]] = number = <int32_t>distinct
+        patterns[i] = number - 1
+        counts[number - 1] += 1.0
+    return np.asarray(patterns), np.asarray(firsts)[:distinct], np.asarray(counts)[:distinct]
 
 
 def factorise_objects(list values not None, dict known not None, int32_t[::1] codes not None):

@@ -26,6 +26,13 @@ from ira._core.tally cimport add_outcomes, tally_group
 from ira._core.weighting cimport weigh_rows
 
 
+cdef extern from *:
+    """
+    typedef double *__restrict ira_unaliased;
+    """
+    ctypedef double *Unaliased "ira_unaliased"
+
+
 cdef void seed(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil:
     seed_generator(generator, key, stream)
 
@@ -68,29 +75,35 @@ cdef void weigh(
     weigh_rows(rows, count, weights, estimates, plane, target, sums)
 
 
-cdef inline void evaluate_one(
-    int k, const Tables *t, double correction, const double *critical, const double *inflation, Summaries *out
+cdef inline void evaluate_into(
+    int k, const Tables *t, double correction, const double *critical, const double *inflation, int count,
+    Unaliased estimate, Unaliased se, Unaliased low, Unaliased high
 ) noexcept nogil:
-    cdef formulas.Summary summary
-    cdef Summaries local  # cannot alias the input, so the loops vectorise
+    cdef formulas.Summary s
     cdef int i
-    if critical == NULL:
-        for i in range(GROUP):
-            out.estimate[i] = formulas.fit_statistic(k, t.a[i], t.b[i], t.c[i], t.d[i], correction).estimate
-        return
-    for i in range(GROUP):
-        summary = formulas.summarise(k, t.a[i], t.b[i], t.c[i], t.d[i], correction, critical[i], inflation[i])
-        local.estimate[i] = summary.estimate
-        local.se[i] = summary.se
-        local.low[i] = summary.low
-        local.high[i] = summary.high
-    out[0] = local
+    if se == NULL:
+        for i in range(count):
+            estimate[i] = formulas.fit_statistic(k, t.a[i], t.b[i], t.c[i], t.d[i], correction).estimate
+    elif low == NULL:
+        for i in range(count):
+            s = formulas.summarise(k, t.a[i], t.b[i], t.c[i], t.d[i], correction, 0.0, inflation[i])
+            estimate[i], se[i] = s.estimate, s.se
+    else:
+        for i in range(count):
+            s = formulas.summarise(k, t.a[i], t.b[i], t.c[i], t.d[i], correction, critical[i], inflation[i])
+            estimate[i], se[i], low[i], high[i] = s.estimate, s.se, s.low, s.high
+
+
+cdef inline void evaluate_one(
+    int k, const Tables *t, double correction, const double *critical, const double *inflation, const Summaries *out
+) noexcept nogil:
+    evaluate_into(k, t, correction, critical, inflation, out.count, out.estimate, out.se, out.low, out.high)
 
 
 cdef void evaluate(
-    int k, const Tables *t, double correction, const double *critical, const double *inflation, Summaries *out
+    int k, const Tables *t, double correction, const double *critical, const double *inflation, const Summaries *out
 ) noexcept nogil:
-    """Summarise statistic k on a group; without `critical`, only estimate it. Each branch is compiled for its own k."""
+    """Summarise statistic k on a group. Each branch is compiled for its own k."""
     if k == formulas.PERCENT_AGREEMENT:
         evaluate_one(formulas.PERCENT_AGREEMENT, t, correction, critical, inflation, out)
     elif k == formulas.GWET_AC1:

@@ -32,11 +32,13 @@ ctypedef struct Tables:
     double c[GROUP]
     double d[GROUP]
 
+# Where one statistic of a group goes. `se` may be NULL, and so may `low` and `high` together.
 ctypedef struct Summaries:
-    double estimate[GROUP]
-    double se[GROUP]
-    double low[GROUP]
-    double high[GROUP]
+    int count
+    double *estimate
+    double *se
+    double *low
+    double *high
 
 ctypedef struct Generator:
     uint64_t state[4][8]
@@ -84,7 +86,7 @@ ctypedef struct Kernels:
     ) noexcept nogil
     void (*evaluate)(
         int statistic, const Tables *tables, double correction, const double *critical, const double *inflation,
-        Summaries *out
+        const Summaries *out
     ) noexcept nogil
 
 ctypedef fused Count:

@@ -2,7 +2,6 @@
 
 from libc.math cimport floor
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
 
 from ira._core.formulas cimport STATISTIC_COUNT, Summary, fit_statistic, population_statistic, summarise
 from ira._core.layout cimport GROUP, Count, Summaries, Tables, load_group
@@ -21,7 +20,12 @@ cdef inline bint is_table(double a, double b, double c, double d) noexcept nogil
 def first_invalid(const Count[:, ::1] tables not None):
     """The first row that is not four whole counts up to MAX_COUNT with a positive sum, or -1."""
     cdef Py_ssize_t i, j
+    cdef int64_t bits
     for i in range(tables.shape[0]):
+        if Count is int64_t:
+            bits = tables[i, 0] | tables[i, 1] | tables[i, 2] | tables[i, 3]
+            if 0 < bits < 1000000000000000LL:
+                continue
         if not is_table(tables[i, 0], tables[i, 1], tables[i, 2], tables[i, 3]):
             return i
         if Count is double:
@@ -71,7 +75,7 @@ cdef struct Job:
     Py_ssize_t count
     const int *statistics
     int wanted
-    int fields  # 1 for estimates alone, else 4
+    int fields  # 1, 2 or 4 of estimate, se, low and high
     double correction
     const double *critical
     bint small_sample  # then `critical` has a value for each table
@@ -83,10 +87,11 @@ cdef void evaluate_group(void *context, Py_ssize_t group) noexcept nogil:
     cdef Py_ssize_t start = group * GROUP
     cdef int count = <int>min(job.count - start, <Py_ssize_t>GROUP), i, k
     cdef Tables tables
-    cdef Summaries results
+    cdef Summaries out
     cdef double critical[GROUP]
     cdef double inflation[GROUP]
     cdef double n
+    out.count = count
     if job.integers:
         load_group(<const int64_t *>job.tables + 4 * start, count, &tables)
     else:
@@ -98,19 +103,16 @@ cdef void evaluate_group(void *context, Py_ssize_t group) noexcept nogil:
             n = tables.a[i] + tables.b[i] + tables.c[i] + tables.d[i]
             critical[i], inflation[i] = job.critical[start + i], n / (n - 1.0)
     for k in range(job.wanted):
-        kernels().evaluate(
-            job.statistics[k], &tables, job.correction, critical if job.fields > 1 else NULL, inflation, &results
-        )
-        for i in range(job.fields):
-            memcpy(
-                job.out + (k * job.fields + i) * job.count + start, <double *>&results + i * GROUP,
-                count * sizeof(double),
-            )
+        out.estimate = job.out + k * job.fields * job.count + start
+        out.se = out.estimate + job.count if job.fields > 1 else NULL
+        out.low = out.estimate + 2 * job.count if job.fields > 2 else NULL
+        out.high = out.estimate + 3 * job.count if job.fields > 2 else NULL
+        kernels().evaluate(job.statistics[k], &tables, job.correction, critical, inflation, &out)
 
 
 def evaluate(const Count[:, ::1] tables not None, tuple statistics not None, double correction,
              const double[::1] critical not None, bint small_sample, double[:, :, ::1] out not None, int threads):
-    """Fill `out`, shaped (statistics, 1 or 4, tables), with the estimates or with estimate, se, low and high."""
+    """Fill `out`, shaped (statistics, fields, tables), with the first 1, 2 or 4 of estimate, se, low and high."""
     cdef int indices[STATISTIC_COUNT]
     cdef int k
     if tables.shape[0] == 0:

@@ -81,6 +81,19 @@ class Ratings:
         """How many items each row stands for."""
         return np.ones(len(self)) if self.frequencies is None else self.frequencies
 
+    @cached_property
+    def category_counts(self) -> Ints:
+        """The number of ratings in each category."""
+        weights = self.repeats if self.frequencies is None else np.repeat(self.frequencies, np.diff(self.starts))
+        return np.bincount(self.codes, weights, len(self.scale)).astype(np.int64)
+
+    @cached_property
+    def usage(self) -> Flags:
+        """Whether each rater uses each category."""
+        assert self.raters is not None
+        size, raters = len(self.scale), len(self.rater_names)
+        return _occurs(self.raters * size + self.codes, raters * size).reshape(raters, size)
+
     def count(self, kept: Flags | None = None) -> int:
         """The number of items, or of those kept."""
         if self.frequencies is None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ira._checks import shown
 from ira._core.coding import factorise_bytes, factorise_objects
-from ira._types import Array, Codes, Ints
+from ira._types import Array, Codes, Floats, Ints
 from ira.errors import InputError
 
 MAX_ROWS = 100_000_000
@@ -39,19 +39,19 @@ class Column:
 
     def take(self, rows: slice | Array) -> "Column":
         """Some of the rows."""
-        return replace(self, codes=self.codes[rows])
+        return Column(self.name, self.codes[rows], self.labels, self.declared, self.ordered, self.scores)
 
     def values(self, rows: slice | Array = slice(None)) -> list[Any]:
         """The raw labels of some rows; None where missing."""
         return [self.labels[code] if code >= 0 else None for code in self.codes[rows].tolist()]
 
-    def counts(self) -> Ints:
-        """How often each label occurs."""
-        return np.bincount(self.codes + 1, minlength=len(self.labels) + 1)[1:]
+    def counts(self, weights: Floats | None = None) -> Ints:
+        """How often each label occurs, with each row counted `weights` times."""
+        return np.bincount(self.codes + 1, weights, len(self.labels) + 1)[1:].astype(np.int64, copy=False)
 
     def recode(self, lookup: Sequence[int] | Array) -> Codes:
         """The new code of each row, given that of each label."""
-        return np.append(np.asarray(lookup, dtype=np.int32), np.int32(-1)).take(self.codes)
+        return np.concatenate((lookup, (-1,)), dtype=np.int32, casting="unsafe").take(self.codes)
 
 
 def check_size(rows: int, columns: int = 1) -> None:
@@ -244,4 +244,8 @@ def matrix_columns(data: Any) -> list[Column]:
     if matrix.ndim != 2:
         raise InputError(f"ratings must have shape (items, raters), not {matrix.shape}, or be two vectors")
     check_size(*matrix.shape)
+    if matrix.size > 10**4 and matrix.flags.c_contiguous and matrix.shape[1] <= 20:  # one pass, in the order of memory
+        whole = _from_array("ratings", matrix.reshape(-1))
+        width = matrix.shape[1]
+        return [replace(whole, name=f"rater {j + 1}", codes=whole.codes[j::width]) for j in range(width)]
     return [_from_array(f"rater {j + 1}", matrix[:, j]) for j in range(matrix.shape[1])]

@@ -214,10 +214,13 @@ def detect_raters(
     columns: Sequence[Column], source: str, strict: bool, least: int = 2
 ) -> tuple[list[Column], list[str]]:
     """The raters' columns, and notes. A doubt is an error if `strict`, else a note."""
-    rows = sample_rows(len(columns[0]) if columns else 0, max(200, min(4000, 200_000 // max(len(columns), 1))))
+    size = max(200, min(4000, 200_000 // max(len(columns), 1))) if strict else 200
+    rows = sample_rows(len(columns[0]) if columns else 0, size)
     profiles = []
     for column in columns:
-        keys = list(map(words.key_of, column.values(rows)))
+        codes = column.codes[rows].tolist()
+        known = {code: words.key_of(column.labels[code]) if code >= 0 else None for code in set(codes)}
+        keys = list(map(known.__getitem__, codes))
         counts = Counter(keys if any(key is not None for key in keys) else map(words.key_of, _first_filled(column)))
         del counts[None]
         profiles.append(_Profile(column, keys, counts))

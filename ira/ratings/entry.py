@@ -48,7 +48,8 @@ def _sheet(vectors: dict[str, Any], extras: dict[str, Any]) -> tuple[Sheet, list
 
 def _index_ids(*sources: Any) -> Column | None:
     indexes: list[Any] = [getattr(source, "index", None) for source in sources]
-    return next((as_column("index", x.to_flat_index()) for x in indexes if hasattr(x, "to_flat_index")), None)
+    index = next((x.to_flat_index() for x in indexes if hasattr(x, "to_flat_index")), None)
+    return None if index is None else Column("index", np.arange(len(index), dtype=np.int32), index)
 
 
 def wide_dataset(
@@ -80,11 +81,11 @@ def wide_dataset(
     columns = [column for column in sheet.columns if column is not by and column is not cluster]
     if raters is not None:
         columns = [sheet.find(name, "raters") for name in raters]
-    elif framed:
+    elif framed and list(vectors) != [str(j) for j in range(len(vectors))]:  # numbered columns are a plain matrix
         columns, notes = detect_raters(columns, "the data frame", strict=False)
         sheet.notes.extend(notes)
     data = forms.from_wide(sheet, columns, cleaning, by, cluster)
-    return data if data.ids is not None or len(sheet) > 10**6 else replace(data, ids=_index_ids(ratings, second))
+    return data if data.ids is not None else replace(data, ids=_index_ids(ratings, second))
 
 
 def agreement(

@@ -1,11 +1,13 @@
 """From each form of input (wide, long or joined) to coded ratings."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ira._types import Codes, Ints
+from ira._core.coding import distinct_patterns
+from ira._types import Codes, Flags, Floats, Ints
 from ira.errors import InputError
 from ira.ratings import labels as words
 from ira.ratings.coded import Ratings
@@ -14,7 +16,7 @@ from ira.ratings.detect import find_id
 from ira.ratings.files.sheet import Sheet
 from ira.ratings.identifiers import Identified, first_repeat, identify, merge_note
 from ira.ratings.labels import counted, listing, quoted
-from ira.ratings.scale import Cleaning, Scale, code_columns
+from ira.ratings.scale import Cleaning, code_columns
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Dataset:
         lines: Where each item is in the input, in `unit`s.
         groups, clusters: Each item's group and cluster.
         itemised: False for a table, whose items cannot be told apart.
+        members: Where like items share a row of the ratings, the pattern of each item of the input.
     """
 
     ratings: Ratings
@@ -36,18 +39,35 @@ class Dataset:
     groups: Identified | None = None
     clusters: Codes | None = None
     itemised: bool = True
+    members: Codes | None = None
+
+    def each_item(self) -> Ratings:
+        """The ratings with a row for every item."""
+        if not self.itemised:
+            raise InputError("a table of counts does not say which items its ratings belong to; give the ratings")
+        if self.members is None:
+            return self.ratings
+        position = np.full(self.members.max() + 1, -1)
+        position[self.members[self.ratings.rows]] = np.arange(len(self.ratings))
+        rows = np.flatnonzero(position[self.members] >= 0)
+        return replace(self.ratings.take_items(position[self.members[rows]]), rows=rows, frequencies=None)
 
     def place(self, row: int) -> str:
         """Where an item is, for a message."""
         return f"{self.unit} {row if self.lines is None else self.lines[row]}"
 
 
-def _identify(sheet: Sheet, column: Column, loose: bool = True) -> Identified:
-    return identify([column], loose, lambda column, row: f"{sheet.place(row)}: {quoted(column.name)}")
+def _identify(sheet: Sheet, column: Column, loose: bool = True, needed: Flags | None = None) -> Identified:
+    return identify([column], loose, lambda column, row: f"{sheet.place(row)}: {quoted(column.name)}", needed)
 
 
-def _code(sheet: Sheet, columns: Sequence[Column], cleaning: Cleaning) -> tuple[list[Codes], Scale, list[str]]:
-    return code_columns(columns, cleaning, lambda column, row: f"{sheet.place(row)}: rater {quoted(column.name)}")
+def _patterns(raters: Sequence[Column]) -> tuple[Codes, Ints, Floats] | None:
+    """Many items show few patterns of ratings, and each pattern need be read only once."""
+    sizes, items = [len(column.labels) for column in raters], len(raters[0])
+    possible = math.prod(size + 1 for size in sizes[:32])
+    if items < 2000 or len(sizes) > 32 or possible > min(16 * items, 2**24):
+        return None
+    return distinct_patterns([column.codes for column in raters], sizes, possible)
 
 
 def _repeated_ids(sheet: Sheet, ids: Column) -> list[str]:
@@ -71,15 +91,24 @@ def from_wide(
         raise InputError(f"agreement needs two or more raters, and {sheet.source} gives {len(raters)}")
     if len({id(column) for column in raters}) < len(raters):
         raise InputError(f"the same column is named twice among the raters {listing([x.name for x in raters])}")
-    codes, scale, notes = _code(sheet, raters, cleaning)
+    members, firsts, counts = (None if by or cluster else _patterns(raters)) or (None, None, None)
+
+    def where(column: Column, row: int) -> str:
+        return f"{sheet.place(row if firsts is None else firsts[row])}: rater {quoted(column.name)}"
+
+    distinct = raters if firsts is None else [column.take(firsts) for column in raters]
+    codes, scale, notes = code_columns(distinct, cleaning, where, counts)
     names = [column.name or f"rater {index + 1}" for index, column in enumerate(raters)]
     ids = find_id([x for x in sheet.columns if all(x is not used for used in (*raters, by, cluster))])
-    groups, clusters = (None if x is None else _identify(sheet, x) for x in (by, cluster))
+    ratings = Ratings.from_wide(codes, scale, names)
+    groups, clusters = (None if x is None else _identify(sheet, x, needed=ratings.sizes > 0) for x in (by, cluster))
     notes += (_repeated_ids(sheet, ids) if ids and not by else []) + (merge_note(groups) if groups else [])
     if sheet.unit != "item" and len(scale) == 1 and all((x < 0).any() for x in codes):
         notes.append(f"Each cell is {quoted(scale.labels[0])} or blank; if a blank means no, pass --map =no.")
-    ratings = Ratings.from_wide(codes, scale, names)
-    return Dataset(ratings, sheet.notes + notes, ids, sheet.lines, sheet.unit, groups, clusters and clusters.codes[0])
+    if firsts is not None:
+        ratings = replace(ratings, rows=firsts, frequencies=counts)
+    clustered = clusters and clusters.codes[0]
+    return Dataset(ratings, sheet.notes + notes, ids, sheet.lines, sheet.unit, groups, clustered, members=members)
 
 
 def from_long(

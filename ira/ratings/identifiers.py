@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ira._types import Codes
+from ira._types import Codes, Flags
 from ira.errors import InputError
 from ira.ratings import labels as words
 from ira.ratings.columns import Column
@@ -33,7 +33,9 @@ def _loose_key(key: Any) -> Hashable:
     return key.lstrip("0") or "0" if key.isdecimal() else " ".join(key.casefold().split())
 
 
-def identify(columns: Sequence[Column], loose: bool, place: Callable[[Column, int], str]) -> Identified:
+def identify(
+    columns: Sequence[Column], loose: bool, place: Callable[[Column, int], str], needed: Flags | None = None
+) -> Identified:
     """Number the ids that some columns share, in order of appearance. `loose` also ignores case and leading zeros."""
     numbers: dict[Hashable, int] = {}
     ids: list[Any] = []
@@ -49,8 +51,9 @@ def identify(columns: Sequence[Column], loose: bool, place: Callable[[Column, in
                 elif loose and key != str(ids[number]):
                     merged.append((key, ids[number]))
         codes.append(column.recode(lookup))
-        for row in np.flatnonzero(codes[-1] < 0)[:1].tolist():
+        for row in np.flatnonzero((codes[-1] < 0) & (True if needed is None else needed))[:1].tolist():
             raise InputError(f"{place(column, row)} is empty; every row with a rating needs a value there")
+        np.maximum(codes[-1], 0, out=codes[-1])  # a row without ratings counts nowhere
     return Identified(codes, ids, merged)
 
 

@@ -87,6 +87,9 @@ def read_label(raw: Any, decimal: str | None = None, exact: bool = False) -> Lab
     """A raw label's meaning; None for None, NaN, NA and blank text. With `exact`, text stays as it is."""
     if type(raw) is int:
         return Label(raw, raw)
+    if type(raw) is float and math.isfinite(raw):
+        raw = _plain_number(raw)
+        return Label(raw, raw)
     if isinstance(raw, np.generic):
         raw = float(str(raw)) if isinstance(raw, np.floating) else raw.item()
     if isinstance(raw, bytes):

@@ -39,8 +39,8 @@ def on_shape(ratings: Ratings, weighted: bool) -> Iterator[str]:
             f"There are {raters:,} raters but only {counted(items, 'item')}: the raters may be in rows. "
             "Each row must be an item; transpose the data if it is not."
         )
-    if not scale.declared and 2 < len(scale) <= min(12, len(ratings.codes) / 12) and ratings.repeats is None:
-        lone = [scale.labels[k] for k in np.flatnonzero(np.bincount(ratings.codes) == 1).tolist()]
+    if not scale.declared and 2 < len(scale) <= min(12, items / 6) and ratings.repeats is None:
+        lone = [scale.labels[k] for k in np.flatnonzero(ratings.category_counts == 1).tolist()]
         if lone := [label for label in lone if isinstance(label, str)]:
             yield f"Used only once, yet counted as a category: {listing(lone)}. To mend a slip, pass --map (recode=)."
     numbers = sorted(key for key in scale.keys if isinstance(key, int | float)) if len(scale) < 1000 else []
@@ -70,11 +70,11 @@ def on_results(
     ratings: Ratings, results: Mapping[str, Estimate], everything: Mapping[str, float], two_by_two: bool
 ) -> Iterator[str]:
     """Why values are undefined or odd. `everything` has the estimates of statistics that were not asked for too."""
-    used = np.flatnonzero(np.bincount(ratings.codes)).tolist()
+    used = np.flatnonzero(ratings.category_counts).tolist()
     yield from _undefined(ratings, results, used)
     size, names = len(ratings.scale), ratings.rater_names
     if len(used) > 1 and ratings.raters is not None and len(names) <= 20 and size <= 1000 and ratings.count() > 1:
-        seen = np.bincount(ratings.raters * size + ratings.codes, minlength=size * len(names)).reshape(-1, size) > 0
+        seen = ratings.usage
         for rater in np.flatnonzero(seen.sum(axis=1) == 1).tolist():
             label = quoted(ratings.scale.labels[seen[rater].argmax()])
             effect = ", so κ is 0 whatever the other does" * ratings.is_pair

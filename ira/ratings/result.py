@@ -111,9 +111,7 @@ class AgreementResult(ByStatistic[Estimate]):
 
     def disagreements(self) -> list[Disagreement]:
         """The items on which the raters differ. For counts, `ratings` gives the number in each category."""
-        data, ratings = self.data, self.data.ratings
-        if not data.itemised:
-            raise InputError("a table of counts does not say which items the raters differ on")
+        data, ratings = self.data, self.data.each_item()
         firsts = ratings.codes[ratings.starts[:-1]]
         ratings = ratings.take_items(np.unique(ratings.items[ratings.codes != firsts[ratings.items]]))
         labels = [self.categories[code] for code in ratings.codes.tolist()]

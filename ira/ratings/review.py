@@ -19,7 +19,7 @@ def _unaccented(text: str) -> str:
 
 def _slips(ratings: Ratings, place: Callable[[int], str]) -> Iterator[str]:
     keys, labels = ratings.scale.keys, ratings.scale.labels
-    counts = np.bincount(ratings.codes, minlength=len(keys)).tolist()
+    counts = ratings.category_counts.tolist()
     common = sorted(range(len(keys)), key=lambda k: -counts[k])
     numbers = sum(count for key, count in zip(keys, counts, strict=True) if words.is_number(key))
 
@@ -28,7 +28,7 @@ def _slips(ratings: Ratings, place: Callable[[int], str]) -> Iterator[str]:
         return f"{place(row)} has {quoted(labels[k])} ({counted(counts[k], 'rating')} in all)"
 
     for k in reversed(common):
-        key, rare = keys[k], counts[k] <= max(2, 0.05 * len(ratings.codes))
+        key, rare = keys[k], counts[k] <= max(2, 0.05 * sum(counts))
         if not isinstance(key, str):
             continue
         for j in common[: common.index(k)][:20]:
@@ -41,22 +41,22 @@ def _slips(ratings: Ratings, place: Callable[[int], str]) -> Iterator[str]:
             lone = counts[k] == 1 and counts[j] >= 5 and len(keys) <= 8 and key.isalpha()
             if same or (rare and _unaccented(key) == _unaccented(stem)) or (lone and near and not key.endswith(stem)):
                 yield f"{at(k)}, which may mean {quoted(labels[j])}; recode it with --map '{labels[k]}={labels[j]}'"
-        if numbers >= 0.8 * len(ratings.codes) or (numbers and words.polarity(key) and {0, 1} & set(keys)):
+        if numbers >= 0.8 * sum(counts) or (numbers and words.polarity(key) and {0, 1} & set(keys)):
             yield f"{at(k)} among numbers; recode it with --map, or pass --missing {quoted(labels[k])}"
 
     for item, mend in ((0, "--header"), (len(ratings) - 1, "--skip-footer")):
         own = ratings.codes[ratings.starts[item] : ratings.starts[item + 1]].tolist()
         others = len(keys) - len(set(own))
-        if len(set(own)) > 1 and 1 < others <= len(ratings) / 5 and all(counts[k] == own.count(k) for k in own):
+        if len(set(own)) > 1 and 1 < others <= ratings.count() / 5 and all(counts[k] == own.count(k) for k in own):
             yield f"{at(own[0])} and no label that another item has; if it is no item, pass {mend} or --missing"
 
 
 def _strangers(ratings: Ratings) -> Iterator[str]:
     """Raters who share no label with the rest, as when one writes 1 and 0 and the other yes and no."""
-    size, names = len(ratings.scale), ratings.rater_names
+    names = ratings.rater_names
     if ratings.raters is None or len(names) > 50:
         return
-    used = np.bincount(ratings.raters * size + ratings.codes, minlength=size * len(names)).reshape(-1, size) > 0
+    used = ratings.usage
     for rater, own in enumerate(used):
         if own.sum() > 1 and not (own & (used.sum(axis=0) > 1)).any() and not own.all():
             labels = [ratings.scale.labels[k] for k in np.flatnonzero(own).tolist()]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ira import _checks
-from ira._types import Array, Codes, Flags
+from ira._types import Array, Codes, Flags, Floats
 from ira.errors import InputError
 from ira.ratings import labels as words
 from ira.ratings.columns import Column
@@ -18,10 +18,6 @@ from ira.ratings.labels import Label, counted, listing, quoted
 
 # Says where a row of a column is, for a message.
 Locator = Callable[[Column, int], str]
-
-
-def _position(column: Column, row: int) -> str:
-    return f"item {row}: {quoted(column.name)}"
 
 
 def _as_list(name: str, values: Any) -> list[Any]:
@@ -204,12 +200,12 @@ def _given_order(columns: Sequence[Column], keys: Sequence[list[Hashable]]) -> d
 
 
 def code_columns(
-    columns: Sequence[Column], cleaning: Cleaning, where: Locator = _position
+    columns: Sequence[Column], cleaning: Cleaning, where: Locator, weights: Floats | None = None
 ) -> tuple[list[Codes], Scale, list[str]]:
     """Each column as indices into one scale, with -1 for missing, and notes on the clean-ups."""
     if cleaning.decimal is not None:
         _checks.choice("decimal", cleaning.decimal, (".", ","))
-    counts = [column.counts() for column in columns]
+    counts = [column.counts(weights) for column in columns]
     if cleaning.decimal is None and not cleaning.exact_labels:
         _check_numbers(columns, counts, where)
     declared = _declared(cleaning)

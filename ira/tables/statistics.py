@@ -38,7 +38,11 @@ class TableStatistics(ByStatistic[Estimate]):
         self._rows = rows
 
     def _value(self, key: str) -> Estimate:
-        return Estimate(*self._rows[self._keys.index(key)])
+        row = self._rows[self._keys.index(key)]
+        if len(row) == 4:
+            return Estimate(*row)
+        absent = np.broadcast_to(np.nan, row[0].shape) if isinstance(row, np.ndarray) else np.nan
+        return Estimate(row[0], row[1], absent, absent)
 
     def __repr__(self) -> str:
         return "TableStatistics(\n" + "".join(f"    {key}={value!r},\n" for key, value in self.items()) + ")"
@@ -65,7 +69,7 @@ def check_correction(value: Any) -> float:
 def summarise_rows(
     rows: Counts,
     keys: Sequence[str],
-    interval: str,
+    interval: str | None,
     confidence: float,
     correction: float,
     threads: int,
@@ -74,7 +78,7 @@ def summarise_rows(
     """Estimate, standard error, low and high for checked rows of counts, shaped (statistics, 4, rows)."""
     degrees = rows.sum(axis=1) - 1.0 if small_sample else None
     critical = np.atleast_1d(critical_value(confidence, degrees))
-    values = np.empty((len(keys), 4, len(rows)))
+    values = np.empty((len(keys), 4 if interval else 2, len(rows)))
     indices = tuple(INDEX[key] for key in keys)
     core.evaluate(rows, indices, correction, critical, small_sample, values, threads)
     if interval == "score":
@@ -85,7 +89,7 @@ def summarise_rows(
 def table_statistics(
     tables: Any,
     statistics: str | Iterable[str] | None = None,
-    interval: str = "asymptotic",
+    interval: str | None = "asymptotic",
     confidence: float = 0.95,
     threads: int | None = None,
     *,
@@ -101,6 +105,7 @@ def table_statistics(
         statistics: Keys or aliases; all ten by default.
         interval: "asymptotic" is the paper's: Wald's, and for Yule's Y that of Bonett and Price. "score" covers
             far better in small samples. "percentile" and "bca" are bootstraps, which give the standard error too.
+            None leaves the limits NaN, which halves the memory that a batch writes.
         confidence: The level of the intervals.
         threads: The most threads to use; by default OpenMP's limit.
         yule_correction: Added to each count for the estimate and standard error of Yule's Y.
@@ -117,7 +122,8 @@ def table_statistics(
         critical = _Z95 if plain else critical_value(confidence)
         return TableStatistics(keys, core.summarise_one(indices, table, yule_correction, critical))
 
-    _checks.choice("interval", interval, INTERVALS + BOOTSTRAPS)
+    if interval is not None:
+        _checks.choice("interval", interval, INTERVALS + BOOTSTRAPS)
     rows, shape = as_tables(tables)
     threads = thread_count(threads)
     values = summarise_rows(rows, keys, interval, confidence, yule_correction, threads, small_sample)
@@ -125,7 +131,7 @@ def table_statistics(
         options = confidence, yule_correction, check_resamples(resamples), _checks.generator(rng), threads
         for index, row in enumerate(rows):
             values[:, 1:, index] = [found[:3] for found in bootstrap_table(row, keys, interval, *options)]
-    values = values.reshape(len(keys), 4, *shape)
+    values = values.reshape(*values.shape[:2], *shape)
     return TableStatistics(keys, values if shape else values.tolist())
 
 
