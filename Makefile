@@ -40,7 +40,8 @@ $(BUILT): $(SOURCES) $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@mkdir -p build && touch $@
 
-# This install compiles the core as well, so it marks that as done.
+# This install compiles the core as well, so it marks that as done. irrCAC pins old dependencies, hence --no-deps.
 $(VENV)/.dev: pyproject.toml $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps irrCAC
 	@mkdir -p build && touch $@ $(BUILT)

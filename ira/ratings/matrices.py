@@ -10,6 +10,7 @@ from ira.errors import InputError
 from ira.ratings import labels as words
 from ira.ratings.coded import Ratings
 from ira.ratings.columns import from_objects
+from ira.ratings.detect import names_the_items
 from ira.ratings.forms import Dataset
 from ira.ratings.labels import quoted
 from ira.ratings.scale import Cleaning, Scale, code_columns
@@ -23,12 +24,21 @@ def _counted_scale(name: str, data: Any, cleaning: Cleaning, square: bool) -> tu
         raise InputError(f"{name} must be a matrix of counts, not an array of shape {counts.shape}")
     check_counts(name, counts)
     sides = [list(data.columns)] if hasattr(data, "columns") else []
+    if sides and cleaning.categories is None and names_the_items(first := str(sides[0][0])):
+        raise InputError(f"{name} has a column {quoted(first)}; remove the items' ids, or list it in categories")
     if square and sides and hasattr(data, "index"):
         rows = list(data.index)  # row numbers beside named columns say nothing
         sides.insert(
             0, sides[0] if rows == list(range(len(sides[0]))) and type(data.index).__name__ == "RangeIndex" else rows
         )
     return labelled_counts(name, counts, sides * (2 if square and len(sides) == 1 else 1), cleaning, square)
+
+
+def _alphabetical(labels: list[Any]) -> bool:
+    """Cross-tabulating sorts text, so that such an order says nothing about the scale."""
+    if len(labels) < 3 or not all(isinstance(label, str) for label in labels):
+        return False
+    return labels in (sorted(labels), sorted(labels, key=str.casefold))
 
 
 def labelled_counts(
@@ -49,9 +59,9 @@ def labelled_counts(
     for label in (label for side in sides for label in side if words.key_of(label) in ("all", "total", "sum")):
         if cleaning.categories is None:
             raise InputError(f"{name} has a row or column {quoted(label)}; remove the totals, or list it in categories")
-    columns = [replace(from_objects(name, side), declared=True, ordered=True) for side in sides]
+    columns = [replace(from_objects(name, side), declared=True, ordered=not _alphabetical(side)) for side in sides]
     if cleaning.categories is None and all(set(side) <= set(sides[-1]) for side in sides):
-        columns = [replace(column, ordered=column is columns[-1]) for column in columns]
+        columns = [replace(column, ordered=column.ordered and column is columns[-1]) for column in columns]
     codes, scale, _ = code_columns(columns, cleaning, lambda column, row: name)
     for side, found in zip(sides, codes, strict=True):
         if found.min() < 0:

@@ -28,7 +28,7 @@ _FAMILIES: dict[str, Callable[[Floats, Floats, float, float], Floats]] = {
     "radical": lambda x, y, low, high: np.sqrt(np.abs(x - y)),
     "ratio": lambda x, y, low, high: ((x - y) / (x + y)) ** 2,
     "circular": lambda x, y, low, high: np.sin(np.pi * (x - y) / (high - low + 1)) ** 2,
-    "bipolar": lambda x, y, low, high: (x - y) ** 2 / ((x + y - 2 * low) * (2 * high - x - y)),
+    "bipolar": lambda x, y, low, high: (x - y) / (x + y - 2 * low) * (x - y) / (2 * high - x - y),
 }
 WEIGHTS = ("identity", "quadratic", *_FAMILIES, "krippendorff_ordinal")
 LEVELS = {"nominal": "identity", "ordinal": "krippendorff_ordinal", "interval": "quadratic", "ratio": "ratio"}
