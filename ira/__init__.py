@@ -18,6 +18,7 @@ except ModuleNotFoundError as error:
 if TYPE_CHECKING:
     from ira.errors import InputError, IraError, MissingExtraError, StorageError
     from ira.model import RaterModel, orthant_probability
+    from ira.planning.posterior import PriorMisfitWarning
     from ira.ratings.functions import (
         bak,
         bennett_s,
@@ -48,7 +49,18 @@ if TYPE_CHECKING:
         agreement_from_long,
         agreement_from_table,
     )
+    from ira.report.planning import (
+        Comparison,
+        KEstimate,
+        Plan,
+        Recommendation,
+        compare,
+        estimate_k,
+        recommend,
+        sample_size,
+    )
     from ira.report.study import study_figures, write_study_report
+    from ira.report.views import AgreementView
     from ira.study.analyses import analyse
     from ira.study.custom import Statistic
     from ira.study.design import Grid, Settings, true_agreement
@@ -70,6 +82,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "ira.errors": ("InputError IraError MissingExtraError StorageError"),
     "ira.model": ("RaterModel orthant_probability"),
+    "ira.planning.posterior": ("PriorMisfitWarning"),
     "ira.ratings.functions": (
         "bak brennan_prediger conger_kappa fleiss_kappa gwet_ac2 bennett_s cohen_kappa gwet_ac1 hoehler_kappa "
         "holley_guilford_g intraclass_kappa krippendorff_alpha mak_rho maxwell_r11 pabak percent_agreement "
@@ -79,7 +92,9 @@ _EXPORTS = {
         "Agreement GroupedAgreement agreement agreement_from_counts agreement_from_file agreement_from_long "
         "agreement_from_table"
     ),
+    "ira.report.planning": ("Comparison KEstimate Plan Recommendation compare estimate_k recommend sample_size"),
     "ira.report.study": ("study_figures write_study_report"),
+    "ira.report.views": ("AgreementView"),
     "ira.study.analyses": ("analyse"),
     "ira.study.custom": ("Statistic"),
     "ira.study.design": ("Grid Settings true_agreement"),

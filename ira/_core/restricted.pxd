@@ -128,7 +128,7 @@ cdef inline double least_misfit(Problem *t, double low, double high, double *p) 
     cdef int before = max(best - 1, 0), after = min(best + 1, 6)
     cdef double left = before / 6.0, right = after / 6.0, x = best / 6.0, second = left, third = right
     cdef double fx = scan[best], f2 = scan[before], f3 = scan[after], step = 1.0, older = 1.0, top, bottom, r, u, fu
-    cdef double tolerance = 2e-8
+    cdef double tolerance = 2e-7
     for _ in range(100):
         if max(x - left, right - x) <= 2.5 * tolerance:
             break

@@ -19,6 +19,8 @@ from ira._core.formulas cimport (
 from ira._core.parallel cimport run_items
 from ira._core.restricted cimport Problem, pearson_at
 
+import numpy as np
+
 
 cdef Limits wilson(double hits, double misses, double z) noexcept nogil:
     cdef double n = hits + misses, reach = 0.5 * z * z + z * sqrt(hits * misses / n + 0.25 * z * z)
@@ -61,6 +63,12 @@ cdef double search_limit(Problem *problem, double estimate, double step, double 
     return outside
 
 
+cdef Problem pose(int statistic, double a, double b, double c, double d, double z) noexcept nogil:
+    # The likeliest cells cannot fit if their share of disagreements alone is far from the observed one.
+    cdef Limits share = wilson(b + c, a + d, 2.0 * z + 2.0)
+    return Problem(statistic, max(a, d), max(b, c), min(b, c), min(a, d), share.low, share.high, 0.0, 0.0)
+
+
 cdef Limits score_interval(int statistic, double a, double b, double c, double d, double z) noexcept nogil:
     """The interval of a statistic's population value. Alpha, rho and Ir^2 take pi's; see `hold`."""
     cdef int target = population_statistic(statistic)
@@ -76,9 +84,7 @@ cdef Limits score_interval(int statistic, double a, double b, double c, double d
         return limits if target == PERCENT_AGREEMENT else Limits(2.0 * limits.low - 1.0, 2.0 * limits.high - 1.0)
     if target == YULE_Y:
         return Limits(-cornfield_high(b, a, d, c, z), cornfield_high(a, b, c, d, z))
-    # The likeliest cells cannot fit if their share of disagreements alone is far from the observed one.
-    limits = wilson(b + c, a + d, 2.0 * z + 2.0)
-    problem = Problem(target, max(a, d), max(b, c), min(b, c), min(a, d), limits.low, limits.high, 0.0, 0.0)
+    problem = pose(target, a, b, c, d, z)
     smoothed = fit_statistic(target, a + 0.5, b + 0.5, c + 0.5, d + 0.5, 0.0)
     cdef double step = z * sqrt(smoothed.top / smoothed.bottom)
     limits = Limits(search_limit(&problem, estimate, step, -1.0, z), search_limit(&problem, estimate, step, 1.0, z))
@@ -127,3 +133,31 @@ def fill_score_limits(const double[:, ::1] tables not None, tuple statistics not
         indices[k] = statistics[k]
     cdef Job job = Job(&tables[0, 0], tables.shape[0], &indices[0], len(statistics), z, &out[0, 0, 0])
     run_items(fill_table, &job, job.count, 2e5, threads)
+
+
+cdef struct Test:
+    const double *tables
+    int statistic
+    double threshold, z
+    unsigned char *out
+
+
+cdef void test_table(void *context, Py_ssize_t i) noexcept nogil:
+    cdef Test *job = <Test *>context
+    cdef const double *t = job.tables + 4 * i
+    cdef Problem problem
+    if not fit_statistic(job.statistic, t[0], t[1], t[2], t[3], 0.0).estimate > job.threshold:
+        job.out[i] = False
+    elif job.statistic in (PERCENT_AGREEMENT, BENNETT_S, YULE_Y):
+        job.out[i] = score_interval(job.statistic, t[0], t[1], t[2], t[3], job.z).low > job.threshold
+    else:
+        problem = pose(job.statistic, t[0], t[1], t[2], t[3], job.z)
+        job.out[i] = pearson_at(&problem, job.threshold) > job.z * job.z
+
+
+def lower_limit_exceeds(const double[:, ::1] tables not None, int statistic, double threshold, double z, int threads):
+    """Whether each table's interval lies above a threshold inside (-1, 1). That takes one X^2, and no search."""
+    cdef unsigned char[::1] out = np.empty(tables.shape[0], dtype=np.uint8)
+    cdef Test job = Test(&tables[0, 0], population_statistic(statistic), threshold, z, &out[0])
+    run_items(test_table, &job, tables.shape[0], 1e4, threads)
+    return np.asarray(out).view(bool)

@@ -15,6 +15,9 @@ from ira.report.escape import printable
 COMMANDS = {
     "agree": "measure the agreement in a file of ratings or a table",
     "study": "run the paper's simulation study, or your own",
+    "recommend": "rank the statistics for your situation",
+    "plan": "find the number of subjects for a width or a power",
+    "compare": "test the difference between two coefficients",
 }
 
 

@@ -1,19 +1,19 @@
 """`ira agree`."""
 
 import argparse
+import warnings
 from typing import Any
 
-from ira.cli import output, reading
+from ira.cli import knowledge, output, reading
 from ira.errors import InputError
 from ira.ratings.bands import SCALES
 from ira.ratings.options import INTERVAL_CHOICES, UNPAIRED
-from ira.ratings.weights import LEVELS, WEIGHTS
 from ira.report.agreement import GroupedAgreement, agreement_from_file, agreement_from_table
 from ira.report.extended import Disagreements, Extended
 from ira.report.presented import Presented
 
 _ANALYSIS = (
-    "positive statistics interval confidence level unpaired small_sample population yule_correction bands benchmark "
+    "positive statistics interval confidence unpaired small_sample population yule_correction bands benchmark "
     "resamples threads"
 )
 _VIEWS = "pairwise", "by_category", "leave_one_out"
@@ -49,8 +49,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("statistics").add_argument
     add("--statistics", nargs="+", metavar="KEY", help="such as cohen_kappa gwet_ac1 (default: all)")
     add("--positive", metavar="C", help="the positive category (default: inferred)")
-    add("--weights", nargs="+", metavar="W", help=f"{', '.join(WEIGHTS)}, or a matrix by rows")
-    add("--level", choices=LEVELS, help="Krippendorff's level of measurement, in place of --weights")
     add("--unpaired", choices=UNPAIRED, default="drop", help="items with one rating (default: drop)")
     add("--interval", choices=INTERVAL_CHOICES, default="auto", help="default: score on a 2x2 table, else asymptotic")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
@@ -68,16 +66,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--by-category", action="store_true", help="the same for each category against the rest")
     add("--leave-one-out", action="store_true", help="the same without each rater in turn")
     add("--heatmap", metavar="FILE", help="draw the pairwise view in a .png, .pdf or .svg file")
+    add("--estimate-k", action="store_true", help="estimate the paper's true agreement K, for a 2x2 table")
+    knowledge.configure(parser, "the prior of --estimate-k")
     output.configure(parser, "the intervals")
 
 
 def _measure(arguments: argparse.Namespace) -> Any:
     options = {name: getattr(arguments, name) for name in _ANALYSIS.split()} | reading.label_options(arguments)
-    weights, layout = arguments.weights, {name: getattr(arguments, name) for name in _LAYOUT}
-    options |= {
-        "rng": arguments.seed,
-        "weights": weights and (weights[0] if len(weights) == 1 else reading.square("--weights", weights)),
-    }
+    options["rng"], layout = arguments.seed, {name: getattr(arguments, name) for name in _LAYOUT}
     if bool(arguments.files) == bool(arguments.table):
         raise InputError("give a file of ratings, or --table N11 N10 N01 N00, but not both")
     if arguments.files:
@@ -87,6 +83,14 @@ def _measure(arguments: argparse.Namespace) -> Any:
     return agreement_from_table(reading.square("--table", arguments.table), **options)
 
 
+def _estimate_k(report: Any, arguments: argparse.Namespace) -> Presented:
+    from ira.planning.posterior import PriorMisfitWarning
+    from ira.report.planning import estimate_k
+
+    with warnings.catch_warnings(action="ignore", category=PriorMisfitWarning):  # it is among the notes
+        return estimate_k(report, **knowledge.options(arguments), confidence=arguments.confidence)
+
+
 def run(arguments: argparse.Namespace) -> None:
     report = _measure(arguments)
     whole = report.overall if isinstance(report, GroupedAgreement) else report
@@ -94,6 +98,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.disagreements:
         parts["disagreements"] = Disagreements(whole)
     parts |= {view: getattr(whole, view)() for view in _VIEWS if getattr(arguments, view)}
+    if arguments.estimate_k:
+        parts["k"] = _estimate_k(whole, arguments)
+    elif known := knowledge.options(arguments):
+        raise InputError(f"--{next(iter(known))} narrows the prior of --estimate-k, which was not given")
     if arguments.heatmap:
         (parts.get("pairwise") or whole.pairwise()).plot(arguments.heatmap)
     if arguments.plot:

@@ -6,11 +6,14 @@ from typing import Any
 
 from ira.errors import InputError
 from ira.ratings.labels import parse_number
+from ira.ratings.weights import LEVELS, WEIGHTS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("labels").add_argument
     add("--categories", nargs="+", metavar="C", help="all categories, in order; unused ones count")
+    add("--weights", nargs="+", metavar="W", help=f"{', '.join(WEIGHTS)}, or a matrix by rows")
+    add("--level", choices=LEVELS, help="Krippendorff's level of measurement, in place of --weights")
     add("--map", action="extend", nargs="+", metavar="FROM=TO", help="recode a label; * in FROM is any text")
     add("--missing", action="extend", nargs="+", metavar="TOKEN", help="a further label that means no rating")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, where numbers are ambiguous")
@@ -27,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def label_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keywords that say how labels are read."""
+    """The keywords that say how labels are read and weighted."""
     recode: dict[str, str] = {}
     for rule in arguments.map or ():
         old, sign, new = rule.rpartition("=")
@@ -35,7 +38,9 @@ def label_options(arguments: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"--map takes FROM=TO, not {rule!r}")
         if recode.setdefault(old, new) != new:
             raise InputError(f"--map sends {old!r} to both {recode[old]!r} and {new!r}")
-    options = {name: getattr(arguments, name) for name in ("categories", "decimal", "exact_labels")}
+    options = {name: getattr(arguments, name) for name in ("categories", "decimal", "exact_labels", "level")}
+    if weights := arguments.weights:
+        options["weights"] = weights[0] if len(weights) == 1 else square("--weights", weights)
     return options | {"recode": recode, "missing": arguments.missing or ()}
 
 

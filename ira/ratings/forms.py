@@ -41,6 +41,11 @@ class Dataset:
     itemised: bool = True
     members: Codes | None = None
 
+    @property
+    def input_size(self) -> int:
+        """The number of items in the input, dropped ones too, as far as that is known."""
+        return int(self.ratings.rows.max()) + 1 if self.lines is None else len(self.lines)
+
     def each_item(self) -> Ratings:
         """The ratings with a row for every item."""
         if not self.itemised:

@@ -1,19 +1,15 @@
 """Agreement results that can print and export themselves, and the entry points that return them."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, ParamSpec
+from typing import Any
 
 from ira.ratings import entry, views
 from ira.ratings.result import AgreementResult, GroupedResult
 from ira.report.agreement_document import METHODS, agreement_document
 from ira.report.agreement_figures import interval_plot
 from ira.report.document import Document, percent
-from ira.report.presented import Presented
+from ira.report.presented import Presented, presenting
 from ira.report.views import AgreementView
-
-P = ParamSpec("P")
 
 
 def _axis(result: AgreementResult) -> str:
@@ -92,17 +88,8 @@ def present(result: AgreementResult | GroupedResult) -> Any:
     return Agreement(*(getattr(result, field.name) for field in fields(result)))
 
 
-def _presenting(function: Callable[P, entry.Result]) -> Callable[P, Any]:
-    @functools.wraps(function)
-    def presenting(*args: P.args, **kwargs: P.kwargs) -> Any:
-        return present(function(*args, **kwargs))
-
-    presenting.__module__ = __name__  # so that it pickles
-    return presenting
-
-
-agreement = _presenting(entry.agreement)
-agreement_from_long = _presenting(entry.agreement_from_long)
-agreement_from_table = _presenting(entry.agreement_from_table)
-agreement_from_counts = _presenting(entry.agreement_from_counts)
-agreement_from_file = _presenting(entry.agreement_from_file)
+agreement = presenting(entry.agreement, present, __name__)
+agreement_from_long = presenting(entry.agreement_from_long, present, __name__)
+agreement_from_table = presenting(entry.agreement_from_table, present, __name__)
+agreement_from_counts = presenting(entry.agreement_from_counts, present, __name__)
+agreement_from_file = presenting(entry.agreement_from_file, present, __name__)

@@ -47,4 +47,6 @@ class Extended(Presented):
         return [{"part": name, **row} for name, part in parts.items() for row in part._rows()]
 
     def _fields(self) -> dict[str, Any]:
-        return self.main._fields() | {name: part._fields() for name, part in self.parts.items()}
+        fields: dict[str, Any] = self.main._fields() | {name: part._fields() for name, part in self.parts.items()}
+        more = [note for part in self.parts.values() for note in getattr(part, "notes", ())]
+        return fields | {"notes": fields["notes"] + more}

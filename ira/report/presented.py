@@ -1,10 +1,12 @@
 """What every result can do once it has a document and rows: print, show in a notebook, and be exported."""
 
 import csv
+import functools
 import io
 import json
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from ira._files import PathLike, write_text
 from ira._optional import require
@@ -15,6 +17,8 @@ from ira.report.escape import csv_cell
 from ira.report.html import to_fragment, to_page
 from ira.report.markdown import to_markdown
 
+P = ParamSpec("P")
+T = TypeVar("T")
 FORMATS = ("text", "json", "csv", "markdown", "html")
 _ENDINGS = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".html": "html", ".htm": "html"}
 
@@ -104,3 +108,14 @@ class Presented:
         if (drawn := self._figure()) is None:
             raise InputError("this result has no figure")
         return save_figure(drawn[0], path)
+
+
+def presenting(function: Callable[P, Any], present: Callable[[Any], T], module: str) -> Callable[P, T]:
+    """A function of a lower layer, with a result that can show itself. It pickles as a member of `module`."""
+
+    @functools.wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+        return present(function(*args, **kwargs))
+
+    wrapper.__module__ = module
+    return wrapper

@@ -1,0 +1,204 @@
+"""An estimate of the true agreement K from one table. This is an extension: the paper calls for such a method."""
+
+import functools
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import kl_div
+
+from ira import _checks
+from ira._core.model import solve_models
+from ira._core.runtime import thread_count
+from ira._types import Floats
+from ira.errors import InputError
+from ira.model import PARAMETERS
+from ira.planning.knowledge import Knowledge
+from ira.ratings.result import AgreementResult
+from ira.study.design import Design, Grid, as_design
+from ira.tables.counts import as_tables
+
+MAX_MODELS = 5_000_000
+# Up to this N the likelihood is used as it is. Beyond, it could single out a few points of the grid by luck, so the
+# table counts for no more subjects than leave this effective number of models.
+_TRUSTED_N = 200
+_ENOUGH_MODELS = 300
+_MISFIT = 11.34  # the 99th percentile of χ²(3)
+
+
+class PriorMisfitWarning(UserWarning):
+    """A table fits no model of the prior."""
+
+
+@dataclass(frozen=True, repr=False)
+class KEstimateResult:
+    """The posterior of K.
+
+    Attributes:
+        estimate, sd, low, high: Its mean, its standard deviation and an equal-tailed credible interval.
+        effective_n: The number of subjects that the table counted for; less than `n_items` at large N.
+        models, effective_models: The size of the prior, and how many of its models carry the posterior.
+        deviance, fits: G² between the table and the nearest model in the prior's range, and whether that is ordinary.
+    """
+
+    estimate: float
+    sd: float
+    low: float
+    high: float
+    confidence: float
+    n_items: int
+    effective_n: float
+    prior: str
+    models: int
+    effective_models: float
+    deviance: float
+    fits: bool
+    notes: list[str]
+
+
+@functools.lru_cache(maxsize=2)
+def _models(prior: Design) -> tuple[Floats, Floats, Floats]:
+    """The parameters, log cell probabilities and K of a prior's models, by rising K."""
+    if prior.size > MAX_MODELS:
+        raise InputError(f"the prior has {prior.size:,} models, and the limit is {MAX_MODELS:,}")
+    parameters = prior.parameters(0, prior.size)
+    solved = solve_models(parameters, thread_count())
+    order = np.argsort(solved[:, 4], kind="stable")[: np.count_nonzero(solved[:, 4] >= 0)]
+    if not len(order):
+        raise InputError("K is undefined in every model of the prior")
+    return parameters[order], np.log(np.maximum(solved[order, :4], 1e-300)), solved[order, 4]
+
+
+def _deviance(shares: Floats, n: float, parameters: Floats, start: Floats) -> float:
+    """G² of the best model inside the prior's range, searched from its best point: the grid's gaps are no misfit."""
+
+    def residuals(model: Floats) -> Floats:
+        cells = np.maximum(solve_models(model[None], 1)[0, :4], 1e-300)
+        return np.sign(shares - cells) * np.sqrt(2 * np.maximum(kl_div(shares, cells), 0))
+
+    low, high = parameters.min(axis=0), parameters.max(axis=0)
+    deviance = n * float((residuals(start) ** 2).sum())
+    if deviance <= _MISFIT or not (high > low).any():
+        return deviance
+    from scipy.optimize import least_squares
+
+    inside = np.clip((start - low) / np.where(high > low, high - low, 1), 0.02, 0.98)
+    tight = {"ftol": 1e-14, "xtol": 1e-14, "gtol": 1e-14, "max_nfev": 200}
+    best = least_squares(lambda x: residuals(low + x * (high - low)), inside, bounds=(0, 1), **tight)
+    return min(deviance, 2 * n * float(best.cost))
+
+
+def _weights(fit: Floats, n: float) -> Floats:
+    weights = np.exp(n * fit)
+    return weights / weights.sum()
+
+
+def _effective_models(weights: Floats) -> float:
+    return float(1 / (weights * weights).sum())
+
+
+def _effective_n(fit: Floats, n: float) -> float:
+    if n <= _TRUSTED_N:
+        return n
+    fit = fit[fit > -40 / _TRUSTED_N]
+    if _effective_models(_weights(fit, n)) >= _ENOUGH_MODELS:
+        return n
+    low, high = float(_TRUSTED_N), n
+    while high > 1.01 * low:
+        middle = (low * high) ** 0.5
+        low, high = (middle, high) if _effective_models(_weights(fit, middle)) >= _ENOUGH_MODELS else (low, middle)
+    return low
+
+
+def _counts(table: Any) -> Floats:
+    if isinstance(table, AgreementResult):
+        if not table.companions or len(table.categories) != 2:
+            raise InputError("K is defined for two raters and two categories, without weights or unpaired ratings")
+        table = table.table
+    rows, shape = as_tables(table, "table")
+    if shape:
+        raise InputError(f"table must be one 2×2 table, not a batch of shape {shape}")
+    return rows[0].astype(np.float64)
+
+
+def _prior(prior: Any, known: Knowledge) -> tuple[Design, str]:
+    if isinstance(prior, dict) and known == Knowledge():
+        for name in prior:
+            _checks.choice("a key of prior", name, [*vars(known), *PARAMETERS])
+        known = Knowledge(**{name: value for name, value in prior.items() if name not in PARAMETERS})
+        axes = {name: value for name, value in prior.items() if name in PARAMETERS}
+        return known.grid(fine=True).replace(n=2, **axes), f"the paper's models, narrowed to {prior}"
+    if prior is None:
+        return known.grid(fine=True).replace(n=2), "the paper's models" + f", with {known}" * (known != Knowledge())
+    if known != Knowledge():
+        raise InputError("give a prior, or prevalence, professionalism and correlation, not both")
+    return prior.replace(n=2) if isinstance(prior, Grid) else as_design(prior), "your own models"
+
+
+def estimate_k(
+    table: Any,
+    prior: Any = None,
+    *,
+    prevalence: Any = None,
+    professionalism: Any = None,
+    correlation: Any = None,
+    confidence: float = 0.95,
+) -> KEstimateResult:
+    """Estimate K by weighting each model of a prior by the table's likelihood.
+
+    A 2×2 table does not identify K, so the answer rests on the prior and its interval keeps a width at any N.
+    A table that fits no model of the prior gives a `PriorMisfitWarning`.
+
+    Args:
+        table: A 2×2 table, or the report of `agreement` on one.
+        prior: A Grid or a list of settings, all equally likely, whose n is ignored; or a dict of what is known, or of
+            axes to replace. By default the paper's grid.
+        prevalence, professionalism, correlation: Narrow the paper's grid, as in `recommend`.
+        confidence: The probability of the credible interval.
+    """
+    counts, tail = _counts(table), (1 - _checks.confidence_level(confidence)) / 2
+    design, description = _prior(prior, Knowledge(prevalence, professionalism, correlation))
+    parameters, log_cells, k = _models(design)
+    n = float(counts.sum())
+    fit = np.einsum("ij,j->i", log_cells, counts / n)
+    deviance = _deviance(counts / n, n, parameters, parameters[fit.argmax()])
+    fit -= fit.max()
+    effective_n = _effective_n(fit, n)
+    weights = _weights(fit, effective_n)
+    mean = float((weights * k).sum())
+    first, last = np.minimum(np.searchsorted(np.cumsum(weights), [tail, 1 - tail]), len(k) - 1)
+    # K may lie anywhere between two models, so each limit moves out to the prior's next value.
+    low = k[max(np.searchsorted(k, k[first] - 1e-9) - 1, 0)]
+    high = k[min(np.searchsorted(k, k[last] + 1e-9), len(k) - 1)]
+
+    notes = [
+        "A 2×2 table does not identify K: this figure holds only if the raters behave like some model of the prior."
+    ]
+    if effective_n < n:
+        notes.append(
+            f"The table counts as {effective_n:,.0f} subjects, not {n:,.0f}: more would outrun the prior's grid."
+        )
+    if (effective := _effective_models(weights)) < 10:
+        notes.append(f"Only about {effective:.0f} of the prior's models carry the result; use a finer or wider prior.")
+    if deviance > _MISFIT:
+        notes.insert(
+            0, f"The table fits no model of the prior (G² = {deviance:,.1f} at best), so do not trust this estimate."
+        )
+        warnings.warn(notes[0], PriorMisfitWarning, stacklevel=3)
+    sd = float(np.sqrt((weights * (k - mean) ** 2).sum()))
+    limits = min(float(low), mean), max(float(high), mean)
+    return KEstimateResult(
+        mean,
+        sd,
+        *limits,
+        confidence,
+        int(n),
+        effective_n,
+        description,
+        len(k),
+        effective,
+        deviance,
+        deviance <= _MISFIT,
+        notes,
+    )
