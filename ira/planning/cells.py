@@ -19,11 +19,8 @@ def population_value(key: str, cells: Floats) -> float:
 
 def cells_for(key: str, expected: Any, prevalence: Any) -> Floats:
     """`prevalence` is the raters' share of positive ratings: one number for both, or one each."""
-    rates = (
-        list(prevalence)
-        if isinstance(prevalence, Sequence | np.ndarray) and not isinstance(prevalence, str)
-        else [prevalence]
-    )
+    given = prevalence.tolist() if isinstance(prevalence, np.ndarray) else prevalence
+    rates = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
     if len(rates) not in (1, 2):
         raise InputError(f"prevalence takes one number, or one for each rater, not {_checks.shown(prevalence)}")
     first, second = (_checks.real("prevalence", rate, 0, 1, "()") for rate in (rates[0], rates[-1]))

@@ -12,6 +12,7 @@ from ira._types import Floats, Ints
 from ira.errors import InputError
 from ira.ratings import entry
 from ira.ratings.coefficients import Coefficients
+from ira.ratings.columns import Column
 from ira.ratings.identifiers import first_repeat, identify
 from ira.ratings.labels import counted, listing, quoted
 from ira.ratings.measure import measure
@@ -90,11 +91,24 @@ def _influence(result: AgreementResult, key: str) -> tuple[Ints, Floats]:
     return ratings.rows, influence / length if length > 1e-14 and np.ptp(influence) > 0 else np.zeros(len(influence))
 
 
-def _correlation(results: list[AgreementResult], key: str) -> tuple[float, int]:
+def _is_row_number(ids: Column) -> bool:
+    """Whether ids are a frame's unnamed index of integers, which may match an id column by accident."""
+    labels: Any = ids.labels
+    return getattr(labels, "name", "") is None and labels.dtype.kind == "i"
+
+
+def _correlation(results: list[AgreementResult], key: str, by_position: bool) -> tuple[float, int]:
     """The correlation of two estimates, and the number of items that they share."""
     (rows1, influence1), (rows2, influence2) = (_influence(result, key) for result in results)
     first, second = (result.data for result in results)
     if first.ids is not None and second.ids is not None and first.ids.values() != second.ids.values():
+        if by_position:
+            raise InputError("first and second have different indexes; put them in the order of reference")
+        if _is_row_number(first.ids) != _is_row_number(second.ids):
+            raise InputError(
+                "one set of ratings has ids and the other only row numbers; give both the ids, "
+                "or pass arrays to pair them by position"
+            )
         ids = [first.ids.take(rows1), second.ids.take(rows2)]
         rows1, rows2 = (
             codes.astype(np.int64) for codes in identify(ids, False, lambda x, _: f"an id in {quoted(x.name)}").codes
@@ -145,6 +159,8 @@ def compare(
         options: `confidence`; and for tables and vectors, the other options of `agreement`.
     """
     key, confidence, paired = resolve(statistic), options.pop("confidence", 0.95), paired or reference is not None
+    if options.get("interval", "auto") != "auto":
+        raise InputError("a comparison rests on each coefficient's default interval; leave out interval")
     given = [_result(name, x, reference, options) for name, x in (("first", first), ("second", second))]
     changes: dict[str, Any] = {"statistics": key, "interval": "auto", "confidence": confidence}
     results = [measure(x.data, replace(x.options, **changes)) for x in given]
@@ -163,7 +179,9 @@ def compare(
         )
     if results[0].weights != results[1].weights:
         notes.append("The two sets have different weights.")
-    correlation, shared = _correlation(results, key) if paired else (0.0, 0)
+    correlation, shared = _correlation(results, key, reference is not None) if paired else (0.0, 0)
+    if paired and reference is None and (results[0].data.ids is None) != (results[1].data.ids is None):
+        notes.append("Only one set has ids, so the items were paired by position; check that their order is the same.")
     if paired and shared < max(result.n_items for result in results):
         notes.append(f"Each coefficient uses all its own items; they have {counted(shared, 'item')} in common.")
     reach1, reach2 = (_reach(result, key) for result in results)

@@ -17,7 +17,7 @@ _BY_TOTAL = ("percent_agreement", "bennett_s")  # these depend on the number of 
 
 def _likely(n: int, p: float) -> Floats:
     reach = 6.5 * np.sqrt(n * p * (1 - p)) + 8 * (0 < p < 1)
-    return np.arange(max(0, np.floor(n * p - reach)), min(n, np.ceil(n * p + reach)) + 1)
+    return np.arange(max(0, np.floor(n * p - reach)), min(n, np.ceil(n * p + reach)) + 1, dtype=float)
 
 
 def _log_binomial(k: Floats, n: Floats | int, p: float) -> Floats:
