@@ -86,6 +86,8 @@ def is_ambiguous_number(text: str, mark: str) -> bool:
 def read_label(raw: Any, decimal: str | None = None, exact: bool = False) -> Label | None:
     """A raw label's meaning; None for None, NaN, NA and blank text. With `exact`, text stays as it is."""
     if type(raw) is int:
+        if raw.bit_length() > 1023:
+            raise InputError("a value has over 300 digits, which is too large for a number; give it as text")
         return Label(raw, raw)
     if type(raw) is float and math.isfinite(raw):
         raw = _plain_number(raw)

@@ -122,6 +122,8 @@ class Grid(Design):
             return cls(*_in_axis_order(values["grid"] if nested else values))
         except UnicodeError:
             raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+        except RecursionError:
+            raise InputError(f"{path} nests too deeply; give each parameter a number or a flat list") from None
         except ValueError as error:
             raise InputError(f"{path}: {error}") from None
 

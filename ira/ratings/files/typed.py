@@ -1,10 +1,8 @@
 """Formats whose columns have names and types: Parquet, JSON Lines, SPSS and Stata."""
 
 import json
-import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ from ira._optional import require
 from ira.errors import InputError
 from ira.ratings.columns import Column, as_column, check_size
 from ira.ratings.files.delimited import find_encoding, text_lines
+from ira.ratings.files.readstat import read_apart
 from ira.ratings.files.sheet import Sheet, columns_from_rows
 from ira.ratings.labels import quoted
 
@@ -86,15 +85,6 @@ def _with_value_labels(column: Column, names: dict[Any, str]) -> Column:
 
 def read_statistical(data: bytes, source: str, kind: str, encoding: str | None) -> Sheet:
     """An SPSS ("sav") or Stata ("dta") file. Values that it declares missing are missing."""
-    read = getattr(require("pyreadstat", "files"), f"read_{kind}")
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, f"data.{kind}")).write_bytes(data)
-        meta = read(str(path), metadataonly=True, output_format="dict", encoding=encoding)[1]
-        check_size(meta.number_rows or 0, meta.number_columns)
-        # The reader sets memory aside for as many rows as the header claims; compression is at most about 1,000-fold.
-        if (meta.number_rows or 0) * meta.number_columns > 1000 * len(data):
-            raise ValueError("its header claims more rows than it can hold")
-        values, meta = read(str(path), output_format="dict", encoding=encoding, disable_datetime_conversion=True)
-    labels = meta.variable_value_labels
+    values, labels = read_apart(data, kind, encoding)
     columns = [_with_value_labels(as_column(name, column), labels.get(name, {})) for name, column in values.items()]
     return _numbered(source, columns, [])
