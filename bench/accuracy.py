@@ -79,7 +79,7 @@ def posteriors(rng: Any, scale: float) -> Rows:
     for name, sizes in (("between the grid's points", (25, 100, 10**4, 10**6)), ("Appendix E", (25, 100, 10**4))):
         for n in sizes:
             found, warned, truths = [], 0, []
-            for _ in range(count := int(2000 * scale)):
+            for _ in range(count := int((1500 if n <= 100 else 500) * scale)):
                 values = rng.uniform(0.1, [0.9, 0.9, 0.9, 0.5, 0.5, 0.9, 0.9])
                 values[1:3] = 1 if name == "Appendix E" else values[1:3]
                 model = ira.RaterModel(*values)

@@ -89,3 +89,13 @@ def test_exact_coverage_of_own_value_over_the_papers_models():
         assert 0.94 <= coverage.mean() <= 0.965
         assert coverage[outside_dip].min() >= 0.88
         assert coverage.min() >= 0.84
+
+
+@pytest.mark.parametrize("n", [10**7, 10**9, 10**11])
+@pytest.mark.parametrize("tilt", [0, 1, 30])
+def test_near_a_symmetric_table_the_interval_tends_to_walds(n, tilt):
+    shift = tilt * round(n**0.5)
+    table = [[4 * n // 10 + shift, n // 10], [n // 10 + shift // 2, 4 * n // 10]]
+    score, wald = (ira.table_statistics(table, interval=x) for x in ("score", "asymptotic"))
+    for key in ira.STATISTICS:
+        assert score[key].high - score[key].low == pytest.approx(wald[key].high - wald[key].low, rel=2e-3), key

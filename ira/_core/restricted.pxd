@@ -172,5 +172,16 @@ cdef inline double pearson_at(Problem *t, double v) noexcept nogil:
     if low > high:
         return INFINITY
     t.v = v
-    misfit(t, low, high, least_misfit(t, low, high, p), p)
-    return pearson(t.a, n * p[0]) + pearson(t.b, n * p[1]) + pearson(t.c, n * p[2]) + pearson(t.d, n * p[3])
+    # Kappa and r11 have a corner where p11 = p00 and p10 = p01. A table near it is searched on each side apart.
+    cdef double corner = 0.5 * (1.0 - v), best = INFINITY, x2 = INFINITY, found
+    cdef bint halved = t.statistic in (COHEN_KAPPA, MAXWELL_R11) and low < corner < high
+    halved = halved and square(t.a - t.d) + square(t.b - t.c) < (max(100.0 * n, 1e-6 * n * n) if n > 1e4 else 1.0)
+    cdef double ends[3]
+    cdef int side
+    ends[0], ends[1], ends[2] = low, corner if halved else high, high
+    for side in range(1 + halved):
+        found = misfit(t, ends[side], ends[side + 1], least_misfit(t, ends[side], ends[side + 1], p), p)
+        if found < best:
+            best = found
+            x2 = pearson(t.a, n * p[0]) + pearson(t.b, n * p[1]) + pearson(t.c, n * p[2]) + pearson(t.d, n * p[3])
+    return x2

@@ -24,6 +24,7 @@ MAX_MODELS = 5_000_000
 # table counts for no more subjects than leave this effective number of models.
 _TRUSTED_N = 200
 _ENOUGH_MODELS = 300
+_NEGLIGIBLE = 30  # a model this far below the best in log likelihood has no weight
 _MISFIT = 11.34  # the 99th percentile of χ²(3)
 
 
@@ -67,24 +68,24 @@ def _models(prior: Design) -> tuple[Floats, Floats, Floats]:
     order = np.argsort(solved[:, 4], kind="stable")[: np.count_nonzero(solved[:, 4] >= 0)]
     if not len(order):
         raise InputError("K is undefined in every model of the prior")
-    return parameters[order], np.log(np.maximum(solved[order, :4], 1e-300)), solved[order, 4]
+    return parameters[order], np.log(np.maximum(solved[order, :4], 1e-300)).T.copy(), solved[order, 4]
 
 
-def _deviance(shares: Floats, n: float, parameters: Floats, start: Floats) -> float:
+def _deviance(shares: Floats, n: float, prior: Design, start: Floats) -> float:
     """G² of the best model inside the prior's range, searched from its best point: the grid's gaps are no misfit."""
 
     def residuals(model: Floats) -> Floats:
         cells = np.maximum(solve_models(model[None], 1)[0, :4], 1e-300)
         return np.sign(shares - cells) * np.sqrt(2 * np.maximum(kl_div(shares, cells), 0))
 
-    low, high = parameters.min(axis=0), parameters.max(axis=0)
+    low, high = np.array([prior.levels(name)[[0, -1]] for name in PARAMETERS]).T
     deviance = n * float((residuals(start) ** 2).sum())
     if deviance <= _MISFIT or not (high > low).any():
         return deviance
     from scipy.optimize import least_squares
 
     inside = np.clip((start - low) / np.where(high > low, high - low, 1), 0.02, 0.98)
-    tight = {"ftol": 1e-14, "xtol": 1e-14, "gtol": 1e-14, "max_nfev": 200}
+    tight = {"ftol": 1e-5, "xtol": 1e-14, "gtol": max(1e-3 / n, 1e-15), "max_nfev": 100}
     best = least_squares(lambda x: residuals(low + x * (high - low)), inside, bounds=(0, 1), **tight)
     return min(deviance, 2 * n * float(best.cost))
 
@@ -101,13 +102,11 @@ def _effective_models(weights: Floats) -> float:
 def _effective_n(fit: Floats, n: float) -> float:
     if n <= _TRUSTED_N:
         return n
-    fit = fit[fit > -40 / _TRUSTED_N]
-    if _effective_models(_weights(fit, n)) >= _ENOUGH_MODELS:
-        return n
-    low, high = float(_TRUSTED_N), n
-    while high > 1.01 * low:
-        middle = (low * high) ** 0.5
+    low, high, middle = float(_TRUSTED_N), n, min(n, 2.0 * _TRUSTED_N)
+    while high > 1.02 * low:  # by doubling, then by halving; each step up leaves fewer models that matter
+        fit = fit[fit > -_NEGLIGIBLE / low]
         low, high = (middle, high) if _effective_models(_weights(fit, middle)) >= _ENOUGH_MODELS else (low, middle)
+        middle = min(n, 2 * low) if high == n and middle < n else (low * high) ** 0.5
     return low
 
 
@@ -161,13 +160,14 @@ def estimate_k(
     design, description = _prior(prior, Knowledge(prevalence, professionalism, correlation))
     parameters, log_cells, k = _models(design)
     n = float(counts.sum())
-    fit = np.einsum("ij,j->i", log_cells, counts / n)
-    deviance = _deviance(counts / n, n, parameters, parameters[fit.argmax()])
+    fit = np.einsum("j,ji->i", counts / n, log_cells)
+    deviance = _deviance(counts / n, n, design, parameters[fit.argmax()])
     fit -= fit.max()
     effective_n = _effective_n(fit, n)
-    weights = _weights(fit, effective_n)
-    mean = float((weights * k).sum())
-    first, last = np.minimum(np.searchsorted(np.cumsum(weights), [tail, 1 - tail]), len(k) - 1)
+    kept = np.flatnonzero(fit > -_NEGLIGIBLE / effective_n)
+    weights, values = _weights(fit[kept], effective_n), k[kept]
+    mean = float((weights * values).sum())
+    first, last = kept[np.minimum(np.searchsorted(np.cumsum(weights), [tail, 1 - tail]), len(kept) - 1)]
     # K may lie anywhere between two models, so each limit moves out to the prior's next value.
     low = k[max(np.searchsorted(k, k[first] - 1e-9) - 1, 0)]
     high = k[min(np.searchsorted(k, k[last] + 1e-9), len(k) - 1)]
@@ -186,7 +186,7 @@ def estimate_k(
             0, f"The table fits no model of the prior (G² = {deviance:,.1f} at best), so do not trust this estimate."
         )
         warnings.warn(notes[0], PriorMisfitWarning, stacklevel=3)
-    sd = float(np.sqrt((weights * (k - mean) ** 2).sum()))
+    sd = float(np.sqrt((weights * (values - mean) ** 2).sum()))
     limits = min(float(low), mean), max(float(high), mean)
     return KEstimateResult(
         mean,

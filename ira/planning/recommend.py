@@ -19,7 +19,7 @@ _LARGEST_EXACT = 300
 _REPLICATES = 1000
 _BUDGET = 2.5  # seconds of one core, roughly
 _CAVEAT = (
-    "The ranking is relative to the paper's true agreement K, which is one definition among several. Under the model of "
+    "The ranking is relative to the paper's true agreement K, which is one definition of several. Under the model of "
     "its Appendix E, where raters are never certain, the order is otherwise: π and its like come nearest."
 )
 
