@@ -88,6 +88,15 @@ IRA_INLINE uint64_t ira_signs(const void *p) {
     return signs;
 }
 
+/* The 64 bits of high:low from bit shift % 64 on. */
+IRA_INLINE uint64_t ira_funnel(uint64_t low, uint64_t high, int shift) {
+#if defined(__SIZEOF_INT128__)
+    return (uint64_t)(((unsigned __int128)high << 64 | low) >> (shift & 63));
+#else
+    return low >> (shift & 63) | high << 1 << (~shift & 63);
+#endif
+}
+
 /* ira_popcount counts set bits. ira_deposit spreads the low bits of x over the set bits of the mask. */
 #if defined(IRA_PATH_AVX512) || defined(IRA_PATH_AVX2)
 #define ira_popcount(x) ((int)_mm_popcnt_u64(x))

@@ -5,25 +5,27 @@ from libc.math cimport NAN
 from libc.stdint cimport int64_t, uint64_t
 
 from ira._core cimport formulas
+from ira._core.distinct cimport list_tables, note_tables
 from ira._core.latent cimport draw_latent_tables
 from ira._core.layout cimport (
     BIT_SLICED_LIMIT,
     GROUP,
     LATENT,
+    Distinct,
     Generator,
     Kernels,
     LatentModel,
     Question,
-    Row,
     Sampler,
+    Strip,
     Summaries,
     Tables,
     Tally,
 )
 from ira._core.multinomial cimport draw_bit_sliced, draw_by_binomials
-from ira._core.rng cimport seed_generator
+from ira._core.rng cimport fill_bits, seed_generator
 from ira._core.tally cimport add_outcomes, tally_group
-from ira._core.weighting cimport weigh_rows
+from ira._core.weighting cimport weigh_strips
 
 
 cdef extern from *:
@@ -35,6 +37,10 @@ cdef extern from *:
 
 cdef void seed(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil:
     seed_generator(generator, key, stream)
+
+
+cdef void fill(Generator *generator, void *out, Py_ssize_t vectors) noexcept nogil:
+    fill_bits(generator, out, vectors)
 
 
 cdef void draw(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil:
@@ -61,18 +67,33 @@ cdef void draw_subjects(Generator *generator, const LatentModel *model, int64_t 
 
 
 cdef void tally(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil:
-    tally_group(tallies, question, tables)
+    tally_group(tallies, question, tables, GROUP, NULL)
+
+
+cdef void note(Distinct *seen, const Tables *tables, int count) noexcept nogil:
+    note_tables(seen, tables, count)
+
+
+cdef void tally_distinct(Tally *tallies, const Question *question, const Distinct *seen, int n) noexcept nogil:
+    cdef Tables tables
+    cdef double times[GROUP]
+    cdef int first = 1, count
+    while first < <int>seen.size:
+        count = min(<int>seen.size - first, <int>GROUP)
+        list_tables(seen, first, count, n, &tables, times)
+        tally_group(tallies, question, &tables, (count + 7) & ~7, times)
+        first += count
 
 
 cdef void tally_outcomes(Tally *tally, const double *errors, const double *slacks) noexcept nogil:
-    add_outcomes(tally, errors, slacks)
+    add_outcomes(tally, errors, slacks, GROUP, NULL)
 
 
 cdef void weigh(
-    const Row *rows, int count, const double *weights, const double *estimates, Py_ssize_t plane, double target,
-    double *sums
+    const Strip *strips, int count, const double *along, const double *across, const double *values,
+    Py_ssize_t plane, const unsigned char *gaps, double target, double *sums
 ) noexcept nogil:
-    weigh_rows(rows, count, weights, estimates, plane, target, sums)
+    weigh_strips(strips, count, along, across, values, plane, gaps, target, sums)
 
 
 cdef inline void evaluate_into(
@@ -128,10 +149,13 @@ cdef void evaluate(
 
 cdef Kernels table
 table.seed = seed
+table.fill = fill
 table.draw = draw
 table.draw_subjects = draw_subjects
 table.tally = tally
 table.tally_outcomes = tally_outcomes
+table.note = note
+table.tally_distinct = tally_distinct
 table.weigh = weigh
 table.evaluate = evaluate
 

@@ -25,6 +25,7 @@ cdef extern from "ira_lanes.h" nogil:
     bint w_any(Words a)
 
     uint64_t signs "ira_signs"(const void *values)
+    uint64_t funnel "ira_funnel"(uint64_t low, uint64_t high, int shift)
     int popcount "ira_popcount"(uint64_t x)
     uint64_t deposit "ira_deposit"(uint64_t x, uint64_t mask)
 

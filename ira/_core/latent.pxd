@@ -8,8 +8,8 @@ dealt back in order, so no vector lane idles on a subject who needs no draw.
 from libc.stdint cimport uint32_t, uint64_t
 
 from ira._core.elementary cimport fma
-from ira._core.lanes cimport deposit, popcount, signs, w_all, w_any, w_store
-from ira._core.layout cimport Generator, LatentModel, Tables
+from ira._core.lanes cimport deposit, funnel, popcount, signs, w_all, w_any, w_store
+from ira._core.layout cimport GROUP, Generator, LatentModel, Tables
 from ira._core.normals cimport box_muller, truncated_normals
 from ira._core.rng cimport Comparison, Stream, close_stream, compare_digit, fill_bits, next_words, open_stream
 
@@ -26,8 +26,7 @@ ctypedef struct Bits:
 
 cdef inline uint64_t read_bits(const Bits *bits, int position) noexcept nogil:
     """The 64 bits from a position on."""
-    cdef int word = position >> 6, shift = position & 63
-    return (bits.words[word] >> shift) | ((bits.words[word + 1] << 1) << (63 - shift))
+    return funnel(bits.words[position >> 6], bits.words[(position >> 6) + 1], position)
 
 
 cdef inline void draw_truth(Generator *generator, uint64_t below, int words, Bits *positive) noexcept nogil:
@@ -59,10 +58,7 @@ cdef inline void draw_pairs(
         run = min(words - start, <int>RUN)
         second = normal + 64 * run
         fill_bits(generator, bits, 8 * run)
-        box_muller(bits, 64 * run, normal)
-        for i in range(64 * run):
-            second[i] = fma(rest, second[i], fma(rho, normal[i], mean2))
-            normal[i] = mean1 + normal[i]
+        box_muller(bits, 64 * run, mean1, mean2, rho, rest, normal)
         for i in range(run):
             negative[0].words[start + i] = signs(normal + 64 * i)
             negative[1].words[start + i] = signs(second + 64 * i)
@@ -84,7 +80,7 @@ cdef inline void draw_followers(
         run = min(words - start, <int>RUN)
         fill_bits(generator, bits, 8 * run)
         truncated_normals(bits, 64 * run, model.correct[certain], model.wrong[certain], lead)
-        box_muller(bits + 64 * run, 32 * run, normal)
+        box_muller(bits + 64 * run, 32 * run, 0.0, 0.0, 0.0, 1.0, normal)
         for i in range(64 * run):
             # Rounding must not carry a truncated value past its bound.
             normal[i] = fma(rest, normal[i], fma(rho, lead[i] if lead[i] > bound else bound, mean))
@@ -128,28 +124,36 @@ cdef inline void draw_votes(Generator *generator, const LatentModel *model, int 
     votes[0].words[words] = votes[1].words[words] = 0
 
 
+cdef inline uint64_t count_votes(const Bits *votes, int word, uint64_t mask) noexcept nogil:
+    """The positive votes of rater 1, of rater 2 and of both, in fields of 21 bits: enough for a SEGMENT."""
+    cdef uint64_t first = votes[0].words[word] & mask, second = votes[1].words[word] & mask
+    return <uint64_t>popcount(first) | <uint64_t>popcount(second) << 21 | <uint64_t>popcount(first & second) << 42
+
+
 cdef inline void draw_latent_tables(
     Generator *generator, const LatentModel *model, int n, int count, Tables *out
 ) noexcept nogil:
-    """Draw `count` tables, each of the next n subjects."""
+    """Draw `count` tables, each of the next n subjects, as differences of running counts."""
     cdef Bits votes[2]
-    cdef int words_left = (n * count + 63) >> 6, held = 0, used = 0, table, left, taken, first, second, both
-    cdef uint64_t mask, vote1, vote2
+    cdef uint64_t running[BATCH + 1]
+    cdef uint64_t ends[GROUP + 1]
+    cdef int words_left = (n * count + 63) >> 6, words = 0, word, end = n, table = 0, first, second, both
+    running[0] = ends[0] = 0
+    while table < count:
+        running[0] = running[words]
+        words = min(words_left, <int>BATCH)
+        words_left -= words
+        draw_votes(generator, model, words, votes)
+        for word in range(words):
+            running[word + 1] = running[word] + count_votes(votes, word, 0xFFFFFFFFFFFFFFFFULL)
+        while table < count and end <= 64 * words:
+            table += 1
+            ends[table] = running[end >> 6] + count_votes(votes, end >> 6, (1ULL << (end & 63)) - 1)
+            end += n
+        end -= 64 * words
     for table in range(count):
-        first = second = both = 0
-        left = n
-        while left > 0:
-            if used == held:
-                held, used = 64 * min(words_left, <int>BATCH), 0
-                words_left -= held >> 6
-                draw_votes(generator, model, held >> 6, votes)
-            taken = min(left, held - used, 64)
-            mask = 0xFFFFFFFFFFFFFFFFULL >> (64 - taken)
-            vote1, vote2 = read_bits(&votes[0], used) & mask, read_bits(&votes[1], used) & mask
-            first += popcount(vote1)
-            second += popcount(vote2)
-            both += popcount(vote1 & vote2)
-            used += taken
-            left -= taken
+        first = <int>(ends[table + 1] - ends[table]) & 0x1FFFFF
+        second = <int>((ends[table + 1] - ends[table]) >> 21) & 0x1FFFFF
+        both = <int>((ends[table + 1] - ends[table]) >> 42)
         out.a[table], out.b[table], out.c[table] = both, first - both, second - both
         out.d[table] = n - first - second + both

@@ -1,7 +1,7 @@
 """The data that the parallel loops hand to the kernels, and the table of kernels that each CPU path fills."""
 
 from libc.math cimport NAN
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 
 from ira._core.formulas cimport STATISTIC_COUNT
 
@@ -13,6 +13,10 @@ cdef enum:
     BIT_SLICED_LIMIT = 1024  # the largest N at which the multinomial engine draws each subject
     LATENT_GROUP_LIMIT = 2048  # the largest N at which the latent engine draws a whole block from one stream
     SEGMENT = 1048576  # subjects that share one stream above that
+
+cdef enum:
+    REPEATS_LIMIT = 400  # the largest N at which enough tables of a block repeat to be worth finding
+    HASH_BITS = 12
 
 cdef enum:
     LATENT, MULTINOMIAL
@@ -68,21 +72,32 @@ ctypedef struct Question:
 ctypedef struct Tally:
     double lanes[SUM_COUNT][8]
 
-# A run of tables in the exact engine: vectors first to last of a row that starts at `offset`.
-ctypedef struct Row:
-    Py_ssize_t offset
-    int first, last
-    double weight
+# A block's distinct tables, from entry 1 on. See distinct.pxd.
+ctypedef struct Distinct:
+    uint16_t slots[1 << HASH_BITS]
+    uint32_t keys[BLOCK + 2]
+    int32_t counts[BLOCK + 2]
+    uint32_t size
+
+# Tables of the exact engine: one vector of eight n11, for each n10 from first up to last.
+ctypedef struct Strip:
+    Py_ssize_t offset  # of its values
+    int vector, first, last
+    double mass  # the sum of its n10's weights
+    double scale
 
 ctypedef struct Kernels:
     void (*seed)(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil
+    void (*fill)(Generator *generator, void *out, Py_ssize_t vectors) noexcept nogil
     void (*draw)(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil
     void (*draw_subjects)(Generator *generator, const LatentModel *model, int64_t count, int64_t *out) noexcept nogil
     void (*tally)(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil
+    void (*note)(Distinct *seen, const Tables *tables, int count) noexcept nogil
+    void (*tally_distinct)(Tally *tallies, const Question *question, const Distinct *seen, int n) noexcept nogil
     void (*tally_outcomes)(Tally *tally, const double *errors, const double *slacks) noexcept nogil
     void (*weigh)(
-        const Row *rows, int count, const double *weights, const double *estimates, Py_ssize_t plane, double target,
-        double *sums
+        const Strip *strips, int count, const double *along, const double *across, const double *values,
+        Py_ssize_t plane, const unsigned char *gaps, double target, double *sums
     ) noexcept nogil
     void (*evaluate)(
         int statistic, const Tables *tables, double correction, const double *critical, const double *inflation,

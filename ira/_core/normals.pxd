@@ -28,8 +28,13 @@ cdef inline float quartic(float x, float c0, float c1, float c2, float c3, float
     return fma(x, fma(x, fma(x, fma(x, c4, c3), c2), c1), c0)
 
 
-cdef inline void box_muller(const uint32_t *bits, int pairs, float *out) noexcept nogil:
-    """Turn 2 * pairs words into as many normals, up to 6.66 in size. A pair has one member in each half of `out`."""
+cdef inline void box_muller(
+    const uint32_t *bits, int pairs, float mean1, float mean2, float rho, float rest, float *out
+) noexcept nogil:
+    """Turn 2 * pairs words into bivariate normals with unit variances, within 6.66 of their means.
+
+    `rest` is sqrt(1 - rho^2). A pair has one member in each half of `out`.
+    """
     cdef int i
     cdef float radius, t, s, sine, cosine
     for i in range(pairs):
@@ -41,8 +46,8 @@ cdef inline void box_muller(const uint32_t *bits, int pairs, float *out) noexcep
         sine = t * quartic(s, 1.57079632, -0.645963761, 0.0796899268, -0.00467415746, 0.000151678516)
         cosine = quartic(s, 0.999999953, -1.23369821, 0.253650744, -0.0208106273, 0.000858190511)
         radius = bits_float(float_bits(sqrtf(out[i])) ^ (bits[pairs + i] << 31))
-        out[i] = radius * sine
-        out[pairs + i] = radius * cosine
+        out[i] = fma(radius, sine, mean1)
+        out[pairs + i] = fma(radius, fma(rho, sine, rest * cosine), mean2)
 
 
 cdef inline float quantile_of_radius(float y) noexcept nogil:

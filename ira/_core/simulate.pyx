@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
+from ira._core.distinct cimport clear_distinct
 from ira._core.elementary cimport log_ratio
 from ira._core.formulas cimport STATISTIC_COUNT, YULE_Y
 from ira._core.lanes cimport r_load, r_sum
@@ -15,8 +16,10 @@ from ira._core.layout cimport (
     LATENT_GROUP_LIMIT,
     MULTINOMIAL,
     PARAMETER_COUNT,
+    REPEATS_LIMIT,
     SEGMENT,
     SUM_COUNT,
+    Distinct,
     Generator,
     Question,
     Sampler,
@@ -139,10 +142,14 @@ cdef void tally_block(void *context, Py_ssize_t item) noexcept nogil:
     cdef Sampler sampler
     cdef Generator generator
     cdef Tables tables
+    cdef Distinct seen
+    cdef bint repeats = job.formulas and job.n <= REPEATS_LIMIT
     cdef Question question
     cdef Tally tallies[MAX_COLUMNS]
     memset(tallies, 0, job.columns * sizeof(Tally))
     ask(job, targets, &question)
+    if repeats:
+        clear_distinct(&seen)
     if job.tables == NULL:
         prepare_row(job, row, &sampler)
         kernels().seed(&generator, sampler.key, job.first // BLOCK + block)
@@ -153,12 +160,16 @@ cdef void tally_block(void *context, Py_ssize_t item) noexcept nogil:
             kernels().draw(&generator, &sampler, count, &tables)
         else:
             load_group(<const int64_t *>job.tables + 4 * position, count, &tables)
-        if job.formulas:
+        if repeats:
+            kernels().note(&seen, &tables, count)
+        elif job.formulas:
             kernels().tally(tallies, &question, &tables)
         column = STATISTIC_COUNT if job.formulas else 0
         for k in range(job.lookup_count):
             tally_lookup(&job.lookups[k], &tables, count, position, targets + column, &tallies[column])
             column += job.lookups[k].width
+    if repeats:
+        kernels().tally_distinct(tallies, &question, &seen, <int>job.n)
     for k in range(job.columns):
         for j in range(SUM_COUNT):
             job.sums[(item * job.columns + k) * SUM_COUNT + j] = r_sum(r_load(tallies[k].lanes[j]))

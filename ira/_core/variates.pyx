@@ -6,7 +6,8 @@ from ira._core.binomial cimport Uniforms, binomial
 from ira._core.layout cimport Generator
 from ira._core.normals cimport box_muller
 from ira._core.normals cimport truncated_normals as fill_truncated
-from ira._core.rng cimport fill_bits, seed_generator
+from ira._core.rng cimport seed_generator
+from ira._core.runtime cimport kernels
 
 import numpy as np
 
@@ -24,8 +25,18 @@ def raw_words(uint64_t seed, Py_ssize_t size, uint64_t stream=0):
     result = np.empty(size + 8, dtype=np.uint64)
     cdef uint64_t[::1] out = result
     seed_generator(&generator, seed, stream)
-    fill_bits(&generator, &out[0], (size + 7) // 8)
+    kernels().fill(&generator, &out[0], (size + 7) // 8)
     return result[:size]
+
+
+def discard_bits(double bits):
+    """Produce this many random bits into the first-level cache. That is an engine's floor in the benchmarks."""
+    cdef Generator generator
+    cdef uint64_t scratch[512]
+    cdef Py_ssize_t _
+    seed_generator(&generator, 0, 0)
+    for _ in range(<Py_ssize_t>(bits / (64 * 512))):
+        kernels().fill(&generator, scratch, 64)
 
 
 def normals(uint64_t seed, Py_ssize_t size):
@@ -35,7 +46,7 @@ def normals(uint64_t seed, Py_ssize_t size):
     cdef float[::1] out = result
     cdef Py_ssize_t i
     for i in range(0, size, 64):
-        box_muller(&bits[i], 32, &out[i])
+        box_muller(&bits[i], 32, 0.0, 0.0, 0.0, 1.0, &out[i])
     return result[:size]
 
 
