@@ -9,7 +9,7 @@ SOURCES := pyproject.toml setup.py $(wildcard MANIFEST.in) $(shell find csrc) \
 # Kept under build/ so that deleting the build also forgets it.
 BUILT := build/.built-$(notdir $(VENV))
 
-.PHONY: study test lint bench clean
+.PHONY: study test lint bench wheel check-install sanitize fuzz battery clean
 .NOTPARALLEL:
 
 study: $(BUILT)
@@ -28,6 +28,22 @@ lint: $(VENV)/.dev $(BUILT)
 bench: $(VENV)/.dev $(BUILT)
 	$(BIN)/python -m bench $(ARGS)
 
+wheel: $(VENV)/.packaging
+	PATH="$(abspath $(BIN)):$$PATH" tools/build_wheel.sh
+
+check-install: wheel
+	PYTHON=$(PYTHON) tools/clean_install.sh dist/*.whl
+	PYTHON=$(PYTHON) tools/clean_install.sh "git+file://$(CURDIR)"
+
+sanitize: $(VENV)/.dev
+	PYTHON=$(abspath $(BIN))/python tools/sanitize.sh $(ARGS)
+
+fuzz: $(VENV)/.dev $(BUILT)
+	$(BIN)/python tools/fuzz.py $(ARGS)
+
+battery: $(BUILT)
+	$(BIN)/python tools/battery.py $(ARGS)
+
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 	find ira \( -name '*.so' -o -name '*.pyd' \) -delete
@@ -45,3 +61,8 @@ $(VENV)/.dev: pyproject.toml $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps irrCAC
 	@mkdir -p build && touch $@ $(BUILT)
+
+$(VENV)/.packaging: $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check build \
+		'auditwheel; sys_platform == "linux"' 'patchelf; sys_platform == "linux"'
+	@touch $@

@@ -1,6 +1,6 @@
 """Build the compiled core. Project metadata is in pyproject.toml.
 
-IRA_OPENMP=0 builds without threads. IRA_CHECKED=1 turns Cython's bounds checks on.
+IRA_OPENMP=0 builds without threads, and IRA_OPENMP=1 insists on them. IRA_CHECKED=1 turns Cython's bounds checks on.
 """
 
 import os
@@ -15,12 +15,24 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
 CHECKED = os.environ.get("IRA_CHECKED") == "1"
-X86 = sysconfig.get_platform().endswith(("x86_64", "amd64")) and "arm64" not in os.environ.get("ARCHFLAGS", "")
+OPENMP = os.environ.get("IRA_OPENMP", "")
+# On macOS, ARCHFLAGS names the targets even where Python itself is universal.
+TARGETS = os.environ.get("ARCHFLAGS", "").split()[1::2] or [sysconfig.get_platform()]
+X86 = all(target.endswith(("x86_64", "amd64")) for target in TARGETS)
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "initializedcheck": CHECKED,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
 
 # No contraction and no fast maths: a seed must give the same bits on every processor.
 FLAGS = {
     "unix": ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"],
-    "msvc": ["/O2", "/fp:precise"],
+    "msvc": ["/O2", "/fp:precise", "/utf-8"],
 }
 AVX2_FLAGS = ["-mavx2", "-mbmi2", "-mfma", "-funroll-loops"]
 PATH_FLAGS = {
@@ -51,23 +63,45 @@ class BuildCore(build_ext):
     """Add the flags that suit the compiler."""
 
     def find_openmp(self, family: str) -> tuple[list[str], list[str]]:
-        candidates = [] if os.environ.get("IRA_OPENMP") == "0" else OPENMP_FLAGS[family]
+        candidates = [] if OPENMP == "0" else OPENMP_FLAGS[family]
         for compile_flags, link_flags in candidates:
             with tempfile.TemporaryDirectory() as folder:
                 source = Path(folder, "probe.c")
                 source.write_text("#include <omp.h>\nint main(void) { return omp_get_max_threads() < _OPENMP; }\n")
                 try:
                     objects = self.compiler.compile([str(source)], output_dir=folder, extra_postargs=compile_flags)
-                    self.compiler.link_executable(objects, "probe", output_dir=folder, extra_postargs=link_flags)
+                    # Only a shared object is linked with LDFLAGS, which may be what finds the runtime.
+                    self.compiler.link_shared_object(objects, "probe.so", output_dir=folder, extra_postargs=link_flags)
                 except (CompileError, LinkError):
                     continue
             return compile_flags, link_flags
+        if OPENMP == "1":
+            raise CompileError("IRA_OPENMP is 1, but this compiler has no OpenMP; install it, or unset IRA_OPENMP")
         print("warning: building ira without OpenMP; it will run on one thread", file=sys.stderr)
         return [], []
+
+    def translate(self) -> None:
+        """Run Cython. Doing it here spares the commands that compile nothing, such as sdist."""
+        folder = "build/checked" if CHECKED else "build/cython"
+        translated = {x.name: x for x in cythonize(self.extensions, build_dir=folder, compiler_directives=DIRECTIVES)}
+        for extension in self.extensions:
+            extension.sources = translated[extension.name].sources
+            extension.depends = translated[extension.name].depends
+
+    def settings_changed(self, *settings: object) -> bool:
+        """Whether an earlier build in this folder had other settings, which the dates of its files cannot show."""
+        record = Path(self.build_temp, "settings.txt")
+        changed = record.exists() and record.read_text() != repr(settings)
+        record.parent.mkdir(parents=True, exist_ok=True)
+        record.write_text(repr(settings))
+        return changed
 
     def build_extensions(self) -> None:
         family = "msvc" if self.compiler.compiler_type == "msvc" else "unix"
         openmp_compile, openmp_link = self.find_openmp(family)
+        if self.settings_changed(CHECKED, openmp_compile, os.environ.get("CC"), os.environ.get("CFLAGS")):
+            self.force = True
+        self.translate()
         for extension in self.extensions:
             name = extension.name.rpartition(".")[2]
             extension.extra_compile_args = FLAGS[family] + PATH_FLAGS[family].get(name, [])
@@ -94,18 +128,4 @@ def extensions() -> list[Extension]:
     ]
 
 
-setup(
-    cmdclass={"build_ext": BuildCore},
-    ext_modules=cythonize(
-        extensions(),
-        build_dir="build/checked" if CHECKED else "build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
-)
+setup(cmdclass={"build_ext": BuildCore}, ext_modules=extensions())

@@ -18,6 +18,7 @@ COMMANDS = {
     "recommend": "rank the statistics for your situation",
     "plan": "find the number of subjects for a width or a power",
     "compare": "test the difference between two coefficients",
+    "info": "show the version, the CPU path and the threads",
 }
 
 
