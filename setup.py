@@ -119,8 +119,8 @@ def extensions() -> list[Extension]:
         Extension(
             ".".join(source.with_suffix("").parts),
             [source.as_posix()],
-            include_dirs=["csrc"],
-            depends=[header.as_posix() for header in sorted(Path("csrc").glob("*.h"))],
+            include_dirs=["csrc", "ira/include"],
+            depends=[header.as_posix() for header in sorted([*Path("csrc").glob("*.h"), Path("ira/include/ira.h")])],
             define_macros=[("IRA_X86_PATHS", str(int(X86)))],
         )
         for source in sorted(Path("ira").rglob("*.pyx"))

@@ -16,6 +16,8 @@ except ModuleNotFoundError as error:
     ) from None
 
 if TYPE_CHECKING:
+    from ira._checks import stream_key
+    from ira._include import get_include
     from ira.errors import InputError, IraError, MissingExtraError, StorageError
     from ira.model import RaterModel, orthant_probability
     from ira.planning.posterior import PriorMisfitWarning
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
         yule_y,
     )
     from ira.report.agreement import (
+        Accumulator,
         Agreement,
         GroupedAgreement,
         agreement,
@@ -80,6 +83,8 @@ if TYPE_CHECKING:
 
 # Each module is imported when one of its names is first used.
 _EXPORTS = {
+    "ira._checks": ("stream_key"),
+    "ira._include": ("get_include"),
     "ira.errors": ("InputError IraError MissingExtraError StorageError"),
     "ira.model": ("RaterModel orthant_probability"),
     "ira.planning.posterior": ("PriorMisfitWarning"),
@@ -89,8 +94,8 @@ _EXPORTS = {
         "scott_pi van_oest_ir2 yule_y"
     ),
     "ira.report.agreement": (
-        "Agreement GroupedAgreement agreement agreement_from_counts agreement_from_file agreement_from_long "
-        "agreement_from_table"
+        "Accumulator Agreement GroupedAgreement agreement agreement_from_counts agreement_from_file "
+        "agreement_from_long agreement_from_table"
     ),
     "ira.report.planning": ("Comparison KEstimate Plan Recommendation compare estimate_k recommend sample_size"),
     "ira.report.study": ("study_figures write_study_report"),

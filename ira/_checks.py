@@ -1,4 +1,4 @@
-"""Checks of scalar arguments. Each returns the clean value or raises an error that names the argument."""
+"""Checks of arguments. Each returns the clean value or raises an error that names the argument."""
 
 import math
 import numbers
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ira._types import Seed
+from ira._types import Array, Seed
 from ira.errors import InputError
 
 
@@ -63,6 +63,24 @@ def generator(rng: Seed) -> "np.random.Generator":
 def stream_key(rng: Seed) -> int:
     """The number from which the compiled samplers derive all their streams."""
     return int(generator(rng).integers(2**63))
+
+
+def output(out: Any, shape: tuple[int, ...], dtype: type, *inputs: Any) -> Array:
+    """The caller's `out` as a plain array that a kernel can fill; a new one for None."""
+    if out is None:
+        return np.empty(shape, dtype)
+    wanted = f"out must be a NumPy array of {np.dtype(dtype)} with shape {shape}"
+    if not isinstance(out, np.ndarray) or hasattr(out, "mask"):
+        raise InputError(f"{wanted}, not a {type(out).__name__}")
+    if out.shape != shape or out.dtype != dtype:
+        raise InputError(f"{wanted}, not one of {out.dtype} with shape {out.shape}")
+    if not (out.flags.c_contiguous and out.flags.aligned):
+        raise InputError("out must be C-contiguous and aligned; make it with numpy.empty")
+    if not out.flags.writeable:
+        raise InputError("out is read-only; pass an array that can be written")
+    if any(np.shares_memory(out, given) for given in inputs):
+        raise InputError("out overlaps the input; pass a separate array")
+    return np.asarray(out)
 
 
 def _memory_size() -> float:

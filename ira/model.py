@@ -10,7 +10,7 @@ from ira import _checks
 from ira._core.gaussian import fill_orthants
 from ira._core.model import describe
 from ira._core.runtime import thread_count
-from ira._core.simulate import Simulation
+from ira._core.simulate import BLOCK_SIZE, Simulation
 from ira._types import Array, Floats, Ints, Seed, Values
 from ira.errors import InputError
 from ira.tables.counts import as_numbers
@@ -125,20 +125,31 @@ class RaterModel:
         return self._truth["k_star"]
 
     def sample_tables(
-        self, n: int, size: int, engine: str = "latent", rng: Seed = 0, threads: int | None = None
+        self,
+        n: int,
+        size: int,
+        engine: str = "latent",
+        rng: Seed = 0,
+        threads: int | None = None,
+        *,
+        out: Ints | None = None,
     ) -> Ints:
-        """Draw `size` tables of n subjects, shaped (size, 2, 2).
+        """Draw `size` tables of n subjects, shaped (size, 2, 2), into the int64 array `out` if given.
 
         They are the tables that a study with the same engine and `rng` draws for this setting.
         """
         n, size = int(check_parameter("n", n)), _checks.whole("size", size, 0, 10**15)
         _checks.choice("engine", engine, SAMPLING_ENGINES)
-        _checks.fits_in_memory(f"size = {size:,} tables", 32 * size, "draw fewer, or use run_study")
+        if out is None:
+            _checks.fits_in_memory(f"size = {size:,} tables", 32 * size, "draw fewer, or use run_study")
+        tables = _checks.output(out, (size, 2, 2), np.int64)
         key, threads = _checks.stream_key(rng), thread_count(threads)
-        if size == 0:
-            return np.empty((0, 2, 2), dtype=np.int64)
         parameters, cells = np.array([astuple(self)]), self.cell_probabilities.reshape(1, 4)
-        return Simulation(engine, key, parameters, cells, n, 0, size, threads).tables().reshape(size, 2, 2)
+        step = 16 * BLOCK_SIZE * threads  # pieces that fit the cache
+        for first in range(0, size, step):
+            piece = tables[first : first + step].reshape(1, -1, 4)
+            piece[:] = Simulation(engine, key, parameters, cells, n, first, piece.shape[1], threads).tables()
+        return tables if out is None else out
 
     def sample_ratings(self, n: int, rng: Seed = 0) -> Array:
         """Draw the votes on n subjects, shaped (n, 2): 1 is positive and 0 negative."""
@@ -151,8 +162,8 @@ class RaterModel:
         return np.array([[1, 1], [1, 0], [0, 1], [0, 0]])[cells]
 
 
-def orthant_probability(h: Any, k: Any, rho: Any) -> Values:
-    """P(X > h, Y > k) for standard normals with correlation rho. The arguments broadcast."""
+def orthant_probability(h: Any, k: Any, rho: Any, *, out: Floats | None = None) -> Values:
+    """P(X > h, Y > k) for standard normals with correlation rho. The arguments broadcast; `out` is filled."""
     arrays = [as_numbers(name, value) for name, value in (("h", h), ("k", k), ("rho", rho))]
     for name, array, limit in zip(("h", "k", "rho"), arrays, (np.inf, np.inf, 1), strict=True):
         for value in array[~(np.abs(array) <= limit)][:1]:
@@ -162,6 +173,6 @@ def orthant_probability(h: Any, k: Any, rho: Any) -> Values:
     except ValueError:
         raise InputError(f"h, k and rho have shapes that do not broadcast: {[a.shape for a in arrays]}") from None
     h, k, rho = (np.array(array, dtype=np.float64, order="C").ravel() for array in arrays)
-    result = np.empty(arrays[0].shape)
+    result = _checks.output(out, arrays[0].shape, np.float64, *arrays)
     fill_orthants(h, k, rho, result.reshape(-1))
-    return result if result.ndim else float(result)
+    return out if out is not None else result if result.ndim else float(result)

@@ -24,7 +24,7 @@ from ira.ratings.weights import weights_name
 Result = AgreementResult | GroupedResult
 
 
-def _finish(data: Dataset, options: Analysis, strict: bool = False) -> Result:
+def finish(data: Dataset, options: Analysis, strict: bool = False) -> Result:
     """Measure. A suspect label stops the reading of a file, and is a note otherwise."""
     found = suspicions(data.ratings, data.place, weights_name(options.weights, options.level) is not None)
     if found and strict:
@@ -52,6 +52,13 @@ def _index_ids(*sources: Any) -> Column | None:
     return None if index is None else Column("index", np.arange(len(index), dtype=np.int32), index)
 
 
+def named_pair(first: Any, second: Any) -> dict[str, Any]:
+    """Two raters' vectors, by their own names if they have different ones."""
+    names = [getattr(x, "name", None) for x in (first, second)]
+    usable = all(isinstance(name, str) and name for name in names) and names[0] != names[1]
+    return dict(zip(map(str, names) if usable else ("rater 1", "rater 2"), (first, second), strict=True))
+
+
 def wide_dataset(
     ratings: Any,
     second: Any,
@@ -62,9 +69,7 @@ def wide_dataset(
 ) -> Dataset:
     """Two vectors, a matrix or a frame as a dataset."""
     if second is not None:
-        names = [getattr(x, "name", None) for x in (ratings, second)]
-        usable = all(isinstance(name, str) and name for name in names) and names[0] != names[1]
-        vectors = dict(zip(map(str, names) if usable else ("rater 1", "rater 2"), (ratings, second), strict=True))
+        vectors = named_pair(ratings, second)
     elif is_frame(ratings):
         vectors = frame_vectors(ratings)
     else:
@@ -128,7 +133,7 @@ def agreement(
         threads: The most threads to use.
     """
     cleaning, analysis = split_options(options)
-    return _finish(wide_dataset(ratings, second, cleaning, raters, by, cluster), analysis)
+    return finish(wide_dataset(ratings, second, cleaning, raters, by, cluster), analysis)
 
 
 def agreement_from_long(*columns: Any, by: Any = None, cluster: Any = None, **options: Unpack[Options]) -> Result:
@@ -147,7 +152,7 @@ def agreement_from_long(*columns: Any, by: Any = None, cluster: Any = None, **op
         raise InputError("pass three vectors (items, raters, ratings), or a data frame and the names of those columns")
     sheet, (by, cluster) = _sheet(vectors, {"by": by, "cluster": cluster})
     found = [sheet.find(name, "the call") for name in names]
-    return _finish(forms.from_long(replace(sheet, unit="row"), found, cleaning, by, cluster), analysis)
+    return finish(forms.from_long(replace(sheet, unit="row"), found, cleaning, by, cluster), analysis)
 
 
 def agreement_from_table(table: Any, **options: Unpack[Options]) -> Result:
@@ -187,4 +192,4 @@ def agreement_from_file(*paths: Any, **options: Any) -> Result:
     """
     cleaning, analysis = split_options(options, [x.name for kind in (Layout, Reading) for x in fields(kind)])
     data = load_dataset(paths, pick(Layout, options), pick(Reading, options), cleaning)
-    return _finish(data, analysis, strict=True)
+    return finish(data, analysis, strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ira._core.coding import cross_small_integers
 from ira._core.runtime import thread_count
-from ira._types import Values
+from ira._types import Floats, Values
 from ira.errors import InputError
 from ira.tables.registry import REGISTRY
 from ira.tables.statistics import check_correction, estimate
@@ -23,6 +23,7 @@ class StatisticFunction(Protocol):
         *,
         yule_correction: float = 0.0,
         threads: int | None = None,
+        out: Floats | None = None,
         **options: Any,
     ) -> Values: ...
 
@@ -60,20 +61,30 @@ def _of_ratings(
 
 def _function(key: str) -> StatisticFunction:
     def statistic(
-        tables: Any, second: Any = None, /, *, yule_correction: float = 0.0, threads: int | None = None, **options: Any
+        tables: Any,
+        second: Any = None,
+        /,
+        *,
+        yule_correction: float = 0.0,
+        threads: int | None = None,
+        out: Floats | None = None,
+        **options: Any,
     ) -> Values:
         correction = check_correction(yule_correction) if yule_correction != 0 else 0.0
         if second is not None:
+            if out is not None:
+                raise InputError("out is for tables; two raters' ratings give one float, so leave it out")
             return _of_ratings(key, tables, second, correction, threads, options)
         if options:
             raise InputError(f"{', '.join(options)} needs two raters' ratings; for a table use agreement_from_table")
-        return estimate(key, tables, correction, threads)
+        return estimate(key, tables, correction, threads, out)
 
     statistic.__name__ = statistic.__qualname__ = key
     statistic.__doc__ = f"""{REGISTRY[key].name}: a float for a 2×2 table, an array for tables shaped (..., 2, 2).
 
     Two arguments are always two raters' ratings. They are read as `agreement` reads them, with its options
     `categories`, `missing`, `recode`, `exact_labels`, `weights`, `level` and `unpaired`. NaN means undefined.
+    For tables, `out` is a float64 array shaped like the batch, which is filled and returned.
     """
     return statistic
 

@@ -1,9 +1,10 @@
 """Agreement results that can print and export themselves, and the entry points that return them."""
 
 from dataclasses import fields
-from typing import Any
+from typing import Any, Unpack
 
-from ira.ratings import entry, views
+from ira.ratings import accumulator, entry, views
+from ira.ratings.options import Options
 from ira.ratings.result import AgreementResult, GroupedResult
 from ira.report.agreement_document import METHODS, agreement_document
 from ira.report.agreement_figures import interval_plot
@@ -86,6 +87,17 @@ def present(result: AgreementResult | GroupedResult) -> Any:
     if isinstance(result, GroupedResult):
         return GroupedAgreement({name: present(group) for name, group in result.items()}, present(result.overall))
     return Agreement(*(getattr(result, field.name) for field in fields(result)))
+
+
+class Accumulator(accumulator.PairCounts):
+    """Two raters' agreement on data that comes in chunks: `update` with each, `merge` others, then ask for `result`.
+
+    It can be pickled and shared among threads. Its memory follows the distinct pairs of labels, not the items.
+    """
+
+    def result(self, **options: Unpack[Options]) -> Agreement:
+        """The report of `agreement`, with its options, on all the items so far."""
+        return present(super().result(**options))
 
 
 agreement = presenting(entry.agreement, present, __name__)

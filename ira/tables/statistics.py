@@ -74,11 +74,13 @@ def summarise_rows(
     correction: float,
     threads: int,
     small_sample: bool = False,
+    out: Floats | None = None,
 ) -> Floats:
     """Estimate, standard error, low and high for checked rows of counts, shaped (statistics, 4, rows)."""
     degrees = rows.sum(axis=1) - 1.0 if small_sample else None
     critical = np.atleast_1d(critical_value(confidence, degrees))
-    values = np.empty((len(keys), 4 if interval else 2, len(rows)))
+    shape = len(keys), 4 if interval else 2, len(rows)
+    values = np.empty(shape) if out is None else out.reshape(shape)
     indices = tuple(INDEX[key] for key in keys)
     core.evaluate(rows, indices, correction, critical, small_sample, values, threads)
     if interval == "score":
@@ -97,6 +99,7 @@ def table_statistics(
     small_sample: bool = False,
     resamples: int = RESAMPLES,
     rng: Seed = 0,
+    out: Floats | None = None,
 ) -> TableStatistics:
     """Estimates, standard errors and intervals for a 2×2 table, or for tables shaped (..., 2, 2).
 
@@ -111,13 +114,15 @@ def table_statistics(
         yule_correction: Added to each count for the estimate and standard error of Yule's Y.
         small_sample: Divide variances by N - 1 and use Student's t. A score interval stays as it is.
         resamples, rng: The size and the seed of a bootstrap.
+        out: A float64 array to fill, shaped (statistics, 4, ...) for estimate, se, low and high, or
+            (statistics, 2, ...) without an interval. A batch's results are views of it.
     """
     keys = STATISTICS if statistics is None else resolve_all(statistics)
     # The defaults skip their checks: one table takes little longer than this function's own call.
     plain = type(confidence) is float and confidence == 0.95 and type(yule_correction) is float and not yule_correction
     if not plain:
         confidence, yule_correction = _checks.confidence_level(confidence), check_correction(yule_correction)
-    if interval == "asymptotic" and threads is None and not small_sample and (table := core.plain_table(tables)):
+    if interval == "asymptotic" and threads is out is None and not small_sample and (table := core.plain_table(tables)):
         indices = _ALL if statistics is None else tuple([INDEX[key] for key in keys])
         critical = _Z95 if plain else critical_value(confidence)
         return TableStatistics(keys, core.summarise_one(indices, table, yule_correction, critical))
@@ -126,20 +131,22 @@ def table_statistics(
         _checks.choice("interval", interval, INTERVALS + BOOTSTRAPS)
     rows, shape = as_tables(tables)
     threads = thread_count(threads)
-    values = summarise_rows(rows, keys, interval, confidence, yule_correction, threads, small_sample)
+    out = _checks.output(out, (len(keys), 4 if interval else 2, *shape), np.float64, tables)
+    values = summarise_rows(rows, keys, interval, confidence, yule_correction, threads, small_sample, out)
     if interval in BOOTSTRAPS:
         options = confidence, yule_correction, check_resamples(resamples), _checks.generator(rng), threads
         for index, row in enumerate(rows):
             values[:, 1:, index] = [found[:3] for found in bootstrap_table(row, keys, interval, *options)]
-    values = values.reshape(*values.shape[:2], *shape)
-    return TableStatistics(keys, values if shape else values.tolist())
+    return TableStatistics(keys, out if shape else out.tolist())
 
 
-def estimate(key: str, tables: Any, correction: float = 0.0, threads: int | None = None) -> Values:
+def estimate(
+    key: str, tables: Any, correction: float = 0.0, threads: int | None = None, out: Floats | None = None
+) -> Values:
     """One statistic alone: a float for one table, an array for a batch."""
-    if threads is None and (table := core.plain_table(tables)):
+    if threads is None and out is None and (table := core.plain_table(tables)):
         return core.estimate_one(INDEX[key], table, correction)
     rows, shape = as_tables(tables)
-    values = np.empty((1, 1, len(rows)))
-    core.evaluate(rows, (INDEX[key],), correction, np.zeros(1), False, values, thread_count(threads))
-    return values.reshape(shape) if shape else values.item()
+    values = _checks.output(out, shape, np.float64, tables)
+    core.evaluate(rows, (INDEX[key],), correction, np.zeros(1), False, values.reshape(1, 1, -1), thread_count(threads))
+    return out if out is not None else values if shape else values.item()

@@ -1,0 +1,2 @@
+API_VERSION: int
+_C_API: object
