@@ -5,7 +5,7 @@ import json
 import sys
 
 from bench import suites
-from bench.harness import MismatchError, hardware, print_table
+from bench.harness import MismatchError, hardware, table_lines
 
 
 def main() -> int:
@@ -15,7 +15,10 @@ def main() -> int:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of: {', '.join(known)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="less work and one round: a check, not a measurement")
     parser.add_argument("--format", choices=["text", "json"], default="text", help="form of the results on stdout")
+    parser.add_argument("--page", action="store_true", help="write the results into docs/performance.md")
     args = parser.parse_args()
+    if args.page and (args.suites or args.quick):
+        parser.error("--page needs a full run of every suite")
     for name in args.suites:
         if name not in known:
             parser.error(f"no suite is named {name!r}; choose from {', '.join(known)}")
@@ -31,11 +34,16 @@ def main() -> int:
         except MismatchError as error:
             print(f"{name}: {error}", file=sys.stderr)
             return 1
-        results[name] = [row.to_dict() for row in rows]
+        results[name] = rows
         if args.format == "text":
-            print_table(f"{name} (quick: not a measurement)" if args.quick else name, rows)
+            print(f"\n{name}{' (quick: not a measurement)' * args.quick}\n{table_lines(rows)}")
     if args.format == "json":
-        print(json.dumps({"hardware": machine, "quick": args.quick, "suites": results}, indent=2))
+        tables = {name: [row.to_dict() for row in rows] for name, rows in results.items()}
+        print(json.dumps({"hardware": machine, "quick": args.quick, "suites": tables}, indent=2))
+    if args.page:
+        from bench.page import write_page
+
+        write_page(machine, results)
     return 0
 
 

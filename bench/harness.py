@@ -11,9 +11,6 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 T = TypeVar("T")
 
@@ -101,12 +98,11 @@ def _duration(seconds: float) -> str:
     return f"{seconds / 1e-9:.1f} ns"
 
 
-def print_table(title: str, rows: Iterable[Row]) -> None:
-    """Print the rows as a table that can be pasted into Markdown."""
-    table = Table("Work", "Per", "ira", "Baseline", "Its time", "Ratio", "Target", box=box.MARKDOWN)
+def table_lines(rows: Iterable[Row]) -> str:
+    """The rows as a Markdown table."""
+    cells = [["Work", "Per", "ira", "Baseline", "Its time", "Ratio", "Aim"], ["---"] * 7]
     for row in rows:
-        target = "" if row.target is None else f"{row.target:,g}x {'met' if row.met else 'MISSED'}"
-        ratio = f"{row.ratio:,.{2 if row.ratio < 100 else 0}f}x"
-        table.add_row(row.work, row.unit, _duration(row.ours), row.baseline, _duration(row.theirs), ratio, target)
-    print(f"\n{title}")
-    Console(width=160, markup=False).print(table)
+        target = "" if row.target is None else f"{row.target:,g}× {'met' if row.met else '**missed**'}"
+        ratio = f"{row.ratio:,.{3 if row.ratio < 0.1 else 2 if row.ratio < 100 else 0}f}×"
+        cells.append([row.work, row.unit, _duration(row.ours), row.baseline, _duration(row.theirs), ratio, target])
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)

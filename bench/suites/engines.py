@@ -1,4 +1,4 @@
-"""The study engines against pure Python, NumPy and Numba on one thread, and two threads against one.
+"""The study engines against pure Python, NumPy, Numba and R on one thread, and two threads against one.
 
 The unit is one replicate: a table drawn, its ten statistics and intervals, and their share of the summaries.
 ira's time includes K and the cell probabilities; the baselines are handed theirs for nothing.
@@ -6,6 +6,7 @@ ira's time includes K and the cell probabilities; the baselines are handed their
 
 import itertools
 import math
+import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import ira
-from bench.baselines import with_numba, with_numpy, with_python
+from bench.baselines import with_numba, with_numpy, with_python, with_r
 from bench.baselines.setting import make_setting
 from bench.baselines.summary import Summary, check_agreement
 from bench.harness import MismatchError, Row, race
@@ -44,12 +45,12 @@ BASELINES = {
     "latent": {
         "pure Python": (with_python.latent, 10, 1000.0),
         "NumPy": (with_numpy.latent, 250, None),
-        "Numba": (with_numba.latent, REPLICATES, 8.0),
+        "Numba": (with_numba.latent, REPLICATES, 12.0),
     },
     "multinomial": {
         "pure Python": (with_python.multinomial, 50, None),
         "NumPy": (with_numpy.multinomial, REPLICATES, None),
-        "Numba": (with_numba.multinomial, REPLICATES, 10.0),
+        "Numba": (with_numba.multinomial, REPLICATES, 20.0),
     },
 }
 
@@ -72,10 +73,14 @@ def _against_baselines(engine: str, quick: bool) -> Iterator[Row]:
     contenders = {name: partial(call, settings, replicates[name], SEED) for name, (call, _, _) in baselines.items()}
     everyone: dict[str, Callable[[], Any]] = {"ira": _study(SUB_GRID, engine, REPLICATES, 1), **contenders}
     timings = race(everyone, rounds=1 if quick else 5)
+    targets = {name: target for name, (_, _, target) in baselines.items()}
+    if shutil.which("Rscript"):
+        replicates["R"], targets["R"] = replicates["NumPy"], None
+        timings["R"] = with_r.timed(engine, settings, replicates["R"], SEED)
 
     ours = _summary(timings["ira"].result, REPLICATES)
     our_time = timings["ira"].seconds / (len(settings) * REPLICATES)
-    for name, (_, _, target) in baselines.items():
+    for name, target in targets.items():
         check_agreement(f"{engine} in {name}", timings[name].result, ours)
         their_time = timings[name].seconds / (len(settings) * replicates[name])
         yield Row(f"{engine}, {len(settings)} settings, one thread", "replicate", our_time, name, their_time, target)

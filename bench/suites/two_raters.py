@@ -24,8 +24,8 @@ def _kappa_by_bincount(a: Any, b: Any) -> float:
     return float((table.trace() - chance) / (1 - chance))
 
 
-def _ten_in_numpy(tables: Any) -> Any:
-    out = np.empty((10, 2, len(tables)))
+def _ten_in_numpy(tables: Any, out: Any = None) -> Any:
+    out = np.empty((10, 2, len(tables))) if out is None else out
     for start in range(0, len(tables), 8000):  # pieces that fit the cache
         rows = slice(start, start + 8000)
         with np.errstate(all="ignore"):
@@ -45,7 +45,7 @@ def _repeated(call: Callable[[], Any], times: int) -> Callable[[], Any]:
     return calls
 
 
-def _from_labels(size: int, rounds: int) -> Iterator[Row]:
+def _from_labels(size: int) -> Iterator[Row]:
     a, b = np.ascontiguousarray(MODEL.sample_ratings(size).T)
     words = np.array(["exclude", "include"])
     for kind, pair, targets in (
@@ -54,6 +54,7 @@ def _from_labels(size: int, rounds: int) -> Iterator[Row]:
     ):
         calls = {"ira": partial(ira.cohen_kappa, threads=1), "scikit-learn": cohen_kappa_score}
         calls["np.bincount"] = _kappa_by_bincount
+        rounds = 1 if kind == "strings" else 3  # scikit-learn takes half a minute over the strings
         timings = race({name: partial(calls[name], *pair) for name in ("ira", *targets)}, rounds, warm_up=False)
         for name, target in targets.items():
             check_close(name, timings[name].result, timings["ira"].result)
@@ -75,6 +76,12 @@ def _from_tables(size: int) -> Iterator[Row]:
     check_close("NumPy", theirs.result, [result[:2] for result in ours.result.values()])
     yield Row(f"all ten with errors, {size:,} tables", "table", ours.seconds / size, "NumPy", theirs.seconds / size, 5)
 
+    reusing = {name: partial(call, out=np.empty((10, 2, size))) for name, call in contenders.items()}
+    ours, theirs = race(reusing, 7).values()
+    check_close("NumPy", theirs.result, [result[:2] for result in ours.result.values()])
+    work = f"all ten with errors, {size:,} tables, output reused"
+    yield Row(work, "table", ours.seconds / size, "NumPy", theirs.seconds / size, 5)
+
     score = _repeated(partial(ira.table_statistics, TABLE, interval="score"), 20)
     yield Row("all ten score intervals", "table", race({"ira": score}, 10)["ira"].seconds / 20, "the limit", 1e-3, 1)
 
@@ -93,6 +100,6 @@ def _bootstrap(resamples: int) -> Row:
 
 def run(quick: bool) -> Iterator[Row]:
     """Time each against its peer, and check that they agree."""
-    yield from _from_labels(10**5 if quick else 10**7, 2)
+    yield from _from_labels(10**5 if quick else 10**7)
     yield from _from_tables(10**5 if quick else 10**6)
     yield _bootstrap(999 if quick else 9999)
