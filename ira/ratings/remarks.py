@@ -7,7 +7,7 @@ import numpy as np
 
 from ira.ratings.coded import Ratings
 from ira.ratings.labels import counted, listing, quoted
-from ira.tables.registry import REGISTRY
+from ira.tables.registry import NEED_CATEGORIES, REGISTRY
 from ira.tables.statistics import Estimate
 
 
@@ -54,16 +54,21 @@ def on_shape(ratings: Ratings, weighted: bool) -> Iterator[str]:
 
 def _undefined(ratings: Ratings, results: Mapping[str, Estimate], used: list[int]) -> Iterator[str]:
     undefined = [key for key, result in results.items() if math.isnan(result.estimate)]
-    if undefined and len(used) == 1:
-        label = quoted(ratings.scale.labels[used[0]])
-        yield f"{_symbols(undefined)} undefined: every rating is {label}, so chance alone explains the agreement (0/0)."
-        if len(ratings.scale) == 1:
-            yield "S, AC1 and Ir² need the number of categories; declare them with --categories (categories=)."
-    elif undefined:
-        cause = (
-            "there is only one item" if ratings.count() == 1 else "a rater never varies, which makes the formula 0/0"
+    uncounted = [key for key in undefined if key in NEED_CATEGORIES and len(ratings.scale) == 1]
+    if rest := [key for key in undefined if key not in uncounted]:
+        if len(used) == 1:
+            label = quoted(ratings.scale.labels[used[0]])
+            cause = f"every rating is {label}, so chance alone explains the agreement (0/0)"
+        elif not ratings.is_pair:
+            cause = "chance agreement is 1 (0/0)"
+        else:
+            cause = "there is only one item" if ratings.count() == 1 else "a rater never varies, which gives 0/0"
+        yield f"{_symbols(rest)} undefined: {cause}."
+    if uncounted:
+        yield (
+            f"{_symbols(uncounted)} undefined without the number of categories, and only one occurs; "
+            "declare them with --categories (categories=)."
         )
-        yield f"{_symbols(undefined)} undefined: {cause if ratings.is_pair else 'chance agreement is 1 (0/0)'}."
 
 
 def on_results(
