@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 from rating_files import ANN, BOB, HEADER, WORDS, assert_clean, lines, refusal, report, save
 
+import ira
+
 FRAME = pd.DataFrame({"id": range(1, 13), "Ann": ANN, "Bob": BOB})
 
 
@@ -76,3 +78,20 @@ def test_stray_cell_far_away(tmp_path):
     book.active["A1"] = book.active["XFD1000000"] = "x"
     book.save(tmp_path / "a.xlsx")
     assert "stray cells" in refusal(tmp_path / "a.xlsx")
+
+
+def test_an_ods_sheet_that_repeats_past_the_limit_is_refused(tmp_path):
+    from odf import opendocument, table
+
+    def write(rows, columns):
+        book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="ratings")
+        for repeats, cell in ((rows, {"valuetype": "float", "value": 1}), (10**6, {})):
+            sheet.addElement(row := table.TableRow(numberrowsrepeated=repeats))
+            row.addElement(table.TableCell(numbercolumnsrepeated=columns if cell else 16384, **cell))
+        book.spreadsheet.addElement(sheet)
+        book.save(path := tmp_path / "repeated.ods")
+        return path
+
+    assert ira.agreement_from_file(write(5, 2), header=False).n_items == 5
+    with pytest.raises(ira.InputError, match="1,000,000 rows and 1,000 columns"):
+        ira.agreement_from_file(write(10**6, 1000))

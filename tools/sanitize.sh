@@ -18,10 +18,10 @@ mkdir -p "$copy"
 (cd "$root" && tar -c --exclude='*.so' --exclude=__pycache__ --exclude=./build --exclude=./dist --exclude='./.?*' .) |
     tar -x -C "$copy"
 cd "$copy"
-# These flags must follow those of setup.py, which CFLAGS would not. Optimising or inlining makes the build very slow.
+# These flags must follow those of setup.py, which CFLAGS would not. Forced inlining makes the build very slow.
 cat >sanitizing-gcc <<END
 #!/bin/sh
-exec gcc "\$@" -O0 -g1 -UCYTHON_INLINE -DCYTHON_INLINE=inline $flags
+exec gcc "\$@" -O1 -g1 -UCYTHON_INLINE -DCYTHON_INLINE=inline $flags
 END
 chmod +x sanitizing-gcc
 CC=$PWD/sanitizing-gcc IRA_CHECKED=1 "$python" setup.py --quiet build_ext --inplace --parallel "${JOBS:-$(nproc)}"

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -20,19 +20,40 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
+def _excel_extent(member: IO[bytes]) -> tuple[int, int]:
+    """The last row and column with a value."""
+    columns, rows, tail = {b"A"}, 1, b""
+    while piece := member.read(1 << 22):
+        cells = re.findall(rb'<c r="([A-Z]{1,3})(\d{1,10})"[^>]*(?<!/)>', tail + piece)
+        columns.update(letters for letters, _ in cells)
+        rows, tail = max([rows, *(int(row) for _, row in cells[-1:])]), piece[-200:]
+    return rows, max(map(_column_number, columns))
+
+
+def _open_document_extent(member: IO[bytes]) -> tuple[int, int]:
+    """The same over all sheets of an ODS file, where one element can stand for any number of rows or cells."""
+    row = column = rows = width = 0
+    for kind, attributes in re.findall(rb"<table:(?:covered-)?table(-row|-cell|)([ /][^>]*|)>", member.read()):
+        repeat = re.search(rb'-repeated="(\d{1,18})"', attributes)
+        count = int(repeat.group(1)) if repeat else 1
+        if kind == b"-cell":
+            column += count
+            if b"value-type" in attributes:
+                rows, width = max(rows, row), max(width, column)
+        else:
+            row, column = row + count if kind else 0, 0
+    return rows, width
+
+
 def _check_size(data: bytes, source: str) -> None:
     """The reader holds a sheet's whole rectangle, so one stray cell far away would exhaust memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED:
             raise InputError(f"{source} unpacks to {size / 1e9:.1f} GB, and the limit is 4 GB; save it as CSV")
-        for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
-            columns, rows, tail = {b"A"}, 1, b""
+        for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml|content\.xml").fullmatch, archive.namelist()):
             with archive.open(name) as member:
-                while piece := member.read(1 << 22):
-                    cells = re.findall(rb'<c r="([A-Z]{1,3})(\d{1,10})"[^>]*(?<!/)>', tail + piece)
-                    columns.update(letters for letters, _ in cells)
-                    rows, tail = max([rows, *(int(row) for _, row in cells[-1:])]), piece[-200:]
-            if rows * (width := max(map(_column_number, columns))) > MAX_AREA:
+                rows, width = _open_document_extent(member) if name == "content.xml" else _excel_extent(member)
+            if rows * width > MAX_AREA:
                 raise InputError(
                     f"a sheet of {source} spans {rows:,} rows and {width:,} columns, and the limit is {MAX_AREA:,} "
                     "cells; delete stray cells far from the data, or save it as CSV"
