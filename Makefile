@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# cython-lint and auditwheel look for their own tools on the PATH.
+ACTIVE = PATH="$(abspath $(BIN)):$$PATH"
 
 # What the compiled core is built from.
 SOURCES := pyproject.toml setup.py $(wildcard MANIFEST.in) $(shell find csrc) \
@@ -21,7 +23,7 @@ test: $(VENV)/.dev $(BUILT)
 lint: $(VENV)/.dev $(BUILT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	find . \( -name '.?*' -o -name build -o -path './$(VENV)' \) -prune -o \
+	$(ACTIVE) find . \( -name '.?*' -o -name build -o -path './$(VENV)' \) -prune -o \
 		\( -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' \) -exec $(BIN)/cython-lint {} +
 	$(BIN)/mypy ira
 
@@ -29,7 +31,7 @@ bench: $(VENV)/.dev $(BUILT)
 	$(BIN)/python -m bench $(ARGS)
 
 wheel: $(VENV)/.packaging
-	PATH="$(abspath $(BIN)):$$PATH" tools/build_wheel.sh
+	$(ACTIVE) tools/build_wheel.sh
 
 check-install: wheel
 	PYTHON=$(PYTHON) tools/clean_install.sh dist/*.whl
