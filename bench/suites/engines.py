@@ -72,7 +72,7 @@ def _against_baselines(engine: str, quick: bool) -> Iterator[Row]:
     replicates = {name: max(count // 5, 5) if quick else count for name, (_, count, _) in baselines.items()}
     contenders = {name: partial(call, settings, replicates[name], SEED) for name, (call, _, _) in baselines.items()}
     everyone: dict[str, Callable[[], Any]] = {"ira": _study(SUB_GRID, engine, REPLICATES, 1), **contenders}
-    timings = race(everyone, rounds=1 if quick else 5)
+    timings = race(everyone, rounds=1 if quick else 3)
     targets = {name: target for name, (_, _, target) in baselines.items()}
     if shutil.which("Rscript"):
         replicates["R"], targets["R"] = replicates["NumPy"], None

@@ -65,6 +65,7 @@ class Worker:
         method, threads = self.method, thread_count(self.threads)
         if method.library_version != __version__:
             raise IraError(f"a worker has ira {__version__}, and the study needs {method.library_version}")
+        models = np.require(models, None, ["C", "A"])  # an array that came over the network may be misaligned
         solved = solve_models(models, threads)
         targets = self._targets(solved)
         sums, centres = np.empty((*targets.shape, 4)), np.empty_like(targets)
