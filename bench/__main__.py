@@ -17,8 +17,8 @@ def main() -> int:
     parser.add_argument("--format", choices=["text", "json"], default="text", help="form of the results on stdout")
     parser.add_argument("--page", action="store_true", help="write the results into docs/performance.md")
     args = parser.parse_args()
-    if args.page and (args.suites or args.quick):
-        parser.error("--page needs a full run of every suite")
+    if args.page and args.quick:
+        parser.error("--quick is no measurement, so it cannot go with --page")
     for name in args.suites:
         if name not in known:
             parser.error(f"no suite is named {name!r}; choose from {', '.join(known)}")

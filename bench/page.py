@@ -1,7 +1,7 @@
 """The table and the chart of docs/performance.md."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from bench.harness import Row, table_lines
@@ -25,13 +25,22 @@ def _chart(rows: Sequence[Row]) -> bytes:
     return render(figure, dpi=130)
 
 
+def _rows(table: str) -> Iterator[Row]:
+    """The ratios of a table on the page."""
+    for work, unit, _, baseline, _, ratio, aim in (line[2:-2].split(" | ") for line in table.splitlines()[2:]):
+        numbers = [float(text.partition("×")[0].replace(",", "")) if text else None for text in (ratio, aim)]
+        yield Row(work, unit, 1.0, baseline, numbers[0] or 0.0, numbers[1])
+
+
 def write_page(machine: str, results: Mapping[str, Sequence[Row]]) -> None:
-    """Replace the measured part of the page, and its chart."""
-    rows = [row for suite in results.values() for row in suite]
-    others = [row for row in rows if row.ratio > 1.5 and not row.baseline.startswith(("ira", "the limit"))]
-    (DOCS / "images" / "performance.png").write_bytes(_chart(others))
-    sections = [f"### {name.replace('_', ' ').capitalize()}\n\n{table_lines(suite)}" for name, suite in results.items()]
-    measured = "\n\n".join([f"Hardware: {machine}.", "![Speed ratios](images/performance.png)", *sections])
+    """Replace the tables of the suites that were run, and draw the chart from all of them."""
     page = DOCS / "performance.md"
-    marks = re.compile(r"(?<=<!-- measured -->\n).*(?=<!-- end -->)", re.DOTALL)
-    page.write_text(marks.sub(lambda _: f"{measured}\n", page.read_text(encoding="utf-8")), encoding="utf-8")
+    before, old, after = re.split(r"<!-- (?:measured|end) -->\n", page.read_text(encoding="utf-8"))
+    tables = dict(re.findall(r"### (.+)\n\n((?:\|.+\n)+)", old))
+    tables |= {name.replace("_", " ").capitalize(): table_lines(rows) + "\n" for name, rows in results.items()}
+    rows = [row for table in tables.values() for row in _rows(table) if row.ratio > 1.5]
+    peers = [row for row in rows if not row.baseline.startswith(("ira", "the limit", "a tenth", "`import"))]
+    (DOCS / "images" / "performance.png").write_bytes(_chart(peers))
+    sections = "\n".join(f"### {name}\n\n{table}" for name, table in tables.items())
+    measured = f"Hardware: {machine}.\n\n![Speed ratios](images/performance.png)\n\n{sections}"
+    page.write_text(f"{before}<!-- measured -->\n{measured}<!-- end -->\n{after}", encoding="utf-8")

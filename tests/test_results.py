@@ -99,3 +99,18 @@ def test_exports_hold_the_same_numbers(study, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "a.csv"), frame)
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "a.parquet"), frame, check_exact=True)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "b.csv"), study.summarise("n").to_pandas())
+
+
+def test_percentiles_among_many_ties_take_little_memory():
+    import tracemalloc
+
+    from ira.study.percentiles import describe_groups
+
+    values = np.where(np.arange(50_000) % 100, 0.0, 0.5)
+    tracemalloc.start()
+    counts, _, found = describe_groups(lambda: [(np.zeros(len(values), dtype=np.int64), values)] * 60, 1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert counts.tolist() == [3_000_000]
+    assert found.tolist() == [[0.0] * 5]
+    assert peak < 12e6  # the values alone are 24 MB

@@ -13,5 +13,5 @@ def run(quick: bool) -> Iterator[Row]:
     scripts = {"ira": "import ira", "first": "import ira; ira.cohen_kappa([[4, 1], [1, 4]])", "numpy": "import numpy"}
     calls = {name: partial(subprocess.run, [sys.executable, "-c", code], check=True) for name, code in scripts.items()}
     ours, first, numpy = (timing.seconds for timing in race(calls, 2 if quick else 12).values())
-    yield Row("`import ira`", "process", ours, "`import numpy`", numpy, 0.67)
+    yield Row("`import ira`, which defers NumPy", "process", ours, "`import numpy`", numpy, 0.67)
     yield Row("`import ira` and a first κ", "process", first, "`import numpy`", numpy, 0.67)

@@ -26,9 +26,13 @@ def _yule_q_interval(a: Any, b: Any, c: Any, d: Any, confidence: float) -> Any:
 
 def _command(grid: ira.Grid) -> tuple[float, float]:
     """The seconds and the peak bytes of `ira study --out` on a grid."""
+    # Linux's getrusage would include this process's own peak, which a child inherits.
     script = (
-        "import resource, sys, time; from ira.cli import main; start = time.perf_counter(); main(sys.argv[1:]); "
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+        "import pathlib, resource, sys, time; from ira.cli import main; "
+        "start = time.perf_counter(); main(sys.argv[1:]); "
+        "peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss if sys.platform == 'darwin' else "
+        "pathlib.Path('/proc/self/status').read_text().split('VmHWM:')[1].split()[0]; "
+        "print(time.perf_counter() - start, peak)"
     )
     with tempfile.TemporaryDirectory() as folder:
         toml = Path(folder, "grid.toml")

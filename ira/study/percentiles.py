@@ -10,20 +10,29 @@ PERCENTILES = (2.5, 25, 50, 75, 97.5)
 Pieces = Callable[[], Iterable[tuple[Ints, Floats]]]
 
 
+def _runs(cells: Ints, values: Floats) -> tuple[Ints, Floats, Ints]:
+    """Each distinct pair once, with its count: a percentile often lies among a great many ties."""
+    order = np.lexsort((values, cells))
+    cells, values = cells[order], values[order]
+    starts = np.flatnonzero(np.diff(cells, prepend=-1) | (np.diff(values, prepend=np.nan) != 0))
+    return cells[starts], values[starts], np.diff(starts, append=len(cells))
+
+
 def describe_groups(pieces: Pieces, groups: int) -> tuple[Ints, Floats, Floats]:
     """The count, mean and PERCENTILES of each group, leaving out NaN.
 
     `pieces()` yields (group of each value, values) and is read twice: for a histogram, then for the values in the few
     bins that hold a percentile.
     """
-    bins = int(np.clip(2**20 // groups, 1, 8192))
+    bins = int(np.clip(2**20 // groups, 1, 32768))
 
     def binned() -> Iterable[tuple[Ints, Ints, Floats]]:
         for group, values in pieces():
             if (absent := np.isnan(values)).any():
                 group, values = group[~absent], values[~absent]
-            # Rising in the value, and finest near 0, where biases crowd.
-            position = (values / (0.25 + np.abs(values)) + 1) * (bins / 2)
+            # Rising in the value, and finest near 0, where biases and undefined shares crowd.
+            root = np.sqrt(np.abs(values))
+            position = (np.copysign(1 - 0.5 / (0.5 + root), values) + 1) * (bins / 2)
             yield group, group * bins + np.minimum(position.astype(np.int64), bins - 1), values
 
     histogram, totals = np.zeros(groups * bins, dtype=np.int64), np.zeros(groups)
@@ -39,10 +48,11 @@ def describe_groups(pieces: Pieces, groups: int) -> tuple[Ints, Floats, Floats]:
     wanted = np.zeros(groups * bins, dtype=bool)
     wanted[homes] = True
 
-    kept = [(cells[mask], values[mask]) for _, cells, values in binned() for mask in [wanted[cells]]]
+    kept = [_runs(cells[mask], values[mask]) for _, cells, values in binned() for mask in [wanted[cells]]]
     result = np.full((groups, len(PERCENTILES)), np.nan)
     if present.any():
-        cells, values = (np.concatenate(column) for column in zip(*kept, strict=True))
-        low, high = values[np.lexsort((values, cells))][ranks - (ends - np.cumsum(histogram * wanted))[homes]]
+        cells, values, repeats = (np.concatenate(column) for column in zip(*kept, strict=True))
+        order, among_kept = np.lexsort((values, cells)), ranks - (ends - np.cumsum(histogram * wanted))[homes]
+        low, high = values[order][np.searchsorted(np.cumsum(repeats[order]), among_kept, side="right")]
         result[present] = low + (high - low) * (places - np.floor(places))
     return counts, totals / np.where(present, counts, np.nan), result

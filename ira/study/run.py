@@ -115,5 +115,5 @@ def run_study(
         for name, values in chunk.items():
             columns[name][slice(*span)] = values
 
-    compute(plan_chunks(design, method), fill)
+    compute(plan_chunks(design, method, many=executor is not None), fill)
     return Study(design, method, columns)

@@ -16,8 +16,11 @@ from ira.study.sources import MAX_TABULATED
 _LARGEST_CHUNK = 24576
 
 
-def plan_chunks(design: Design, method: Method) -> list[Span]:
-    """Runs of settings of a few seconds at most. They depend on the study alone, so a resumed run finds the same."""
+def plan_chunks(design: Design, method: Method, many: bool = True) -> list[Span]:
+    """Runs of settings of a few seconds at most. They depend on the study alone, so a resumed run finds the same.
+
+    With `many`, a small study is cut up too, to be shared out or resumed; that costs a little time.
+    """
     n = float(design.levels("n")[-1])
     if method.replicates is None:
         seconds = 2e-8 * n**1.5
@@ -25,7 +28,9 @@ def plan_chunks(design: Design, method: Method) -> list[Span]:
         seconds = method.replicates * (4e-9 * n if method.engine == "latent" else 3e-8 + 1.5e-10 * min(n, 1024))
     if method.interval == "score" and n > MAX_TABULATED:
         seconds += 2e-4 * (method.replicates or n**1.5)
-    size = min(_LARGEST_CHUNK, max(design.size // 16, math.ceil(0.02 / seconds)), math.ceil(3 / seconds))
+    size = min(_LARGEST_CHUNK, math.ceil(3 / seconds))
+    if many:
+        size = min(size, max(design.size // 16, math.ceil(0.02 / seconds)))
     if method.replicates is None and isinstance(design, Grid):
         # Mirror-image models share one sum if they are in one chunk, and they differ only on the first five axes.
         block = next(math.prod(design.shape[:axes]) for axes in (5, 1, 0) if math.prod(design.shape[:axes]) <= 2**16)
