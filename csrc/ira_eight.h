@@ -2,7 +2,11 @@
 #ifndef IRA_EIGHT_H
 #define IRA_EIGHT_H
 
+#include <stdint.h>
 #include <string.h>
+#if defined(__GNUC__) && defined(__AVX2__)
+#include <immintrin.h>
+#endif
 
 typedef double *__restrict ira_unaliased;
 
@@ -12,9 +16,11 @@ typedef double *__restrict ira_unaliased;
 #define IRA_PART_BYTES 32
 #elif defined(__GNUC__)
 #define IRA_PART_BYTES 16
+#else
+#define IRA_PART_BYTES 0
 #endif
 
-#ifdef IRA_PART_BYTES
+#if IRA_PART_BYTES
 typedef double ira_eight_part __attribute__((vector_size(IRA_PART_BYTES)));
 #else
 typedef double ira_eight_part;
@@ -55,6 +61,48 @@ static inline ira_eight ira_eight_multiply(ira_eight x, ira_eight y)
 {
     IRA_EACH_PART(x.part[i] *= y.part[i]);
     return x;
+}
+
+/* total + term where x equals y, and total elsewhere. */
+static inline ira_eight ira_eight_add_where(ira_eight total, ira_eight x, ira_eight y, ira_eight term)
+{
+#if IRA_PART_BYTES == 64
+    total.part[0] = _mm512_mask_add_pd(
+        total.part[0], _mm512_cmp_pd_mask(x.part[0], y.part[0], _CMP_EQ_OQ), total.part[0], term.part[0]);
+#elif IRA_PART_BYTES
+    typedef int64_t bits __attribute__((vector_size(IRA_PART_BYTES)));
+    IRA_EACH_PART(total.part[i] += (ira_eight_part)((bits)(x.part[i] == y.part[i]) & (bits)term.part[i]));
+#else
+    IRA_EACH_PART(total.part[i] += x.part[i] == y.part[i] ? term.part[i] : 0.0);
+#endif
+    return total;
+}
+
+static inline ira_eight ira_eight_widen(const int8_t *source)
+{
+#if IRA_PART_BYTES == 64
+    ira_eight result = {{_mm512_cvtepi32_pd(_mm256_cvtepi8_epi32(_mm_loadl_epi64((const __m128i *)source)))}};
+    return result;
+#else
+    double lane[8];
+    for (int i = 0; i < 8; i++) lane[i] = source[i];
+    return ira_eight_load(lane);
+#endif
+}
+
+/* Copy those of eight bytes that `mask` has set, closing the gaps. All eight of the target may be written. */
+static inline void ira_eight_keep(const int8_t *source, uint64_t mask, int8_t *target)
+{
+#if IRA_PART_BYTES >= 32
+    uint64_t word;
+    memcpy(&word, source, 8);
+    word = _pext_u64(word, mask);
+    memcpy(target, &word, 8);
+#else
+    uint8_t kept[8];
+    memcpy(kept, &mask, 8);
+    for (int i = 0; i < 8; i++) *target = source[i], target += kept[i] & 1;
+#endif
 }
 
 static inline double ira_eight_total(ira_eight x)

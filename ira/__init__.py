@@ -31,6 +31,8 @@ __all__ = [
     "JointComparison",
     "KEstimate",
     "MissingExtraError",
+    "PanelGrid",
+    "PanelModel",
     "Plan",
     "PriorMisfitWarning",
     "RaterModel",
@@ -85,6 +87,7 @@ __all__ = [
     "positive_agreement",
     "prevalence_index",
     "rating_statistics",
+    "read_design",
     "recommend",
     "run_study",
     "sample_size",
@@ -140,6 +143,7 @@ if TYPE_CHECKING:
     from ira.measures.variables import AgreementByVariable
     from ira.measures.views import AgreementView
     from ira.model import RaterModel, orthant_probability
+    from ira.panel.model import PanelModel
     from ira.planning.compare import Comparison, compare
     from ira.planning.compare_all import JointComparison, compare_all
     from ira.planning.icc_size import IccPlan, icc_sample_size
@@ -152,6 +156,8 @@ if TYPE_CHECKING:
     from ira.study.analyses import analyse
     from ira.study.custom import Statistic
     from ira.study.design import Grid, Settings, true_agreement
+    from ira.study.design_file import read_design
+    from ira.study.panel_grid import PanelGrid
     from ira.study.results import Study, load_study
     from ira.study.run import run_study
     from ira.tables.anova import anova
@@ -189,6 +195,7 @@ else:
         "ira.measures.variables": "AgreementByVariable",
         "ira.measures.views": "AgreementView",
         "ira.model": "RaterModel orthant_probability",
+        "ira.panel.model": "PanelModel",
         "ira.planning.compare": "Comparison compare",
         "ira.planning.compare_all": "JointComparison compare_all",
         "ira.planning.icc_size": "IccPlan icc_sample_size",
@@ -201,6 +208,8 @@ else:
         "ira.study.analyses": "analyse",
         "ira.study.custom": "Statistic",
         "ira.study.design": "Grid Settings true_agreement",
+        "ira.study.design_file": "read_design",
+        "ira.study.panel_grid": "PanelGrid",
         "ira.study.results": "Study load_study",
         "ira.study.run": "run_study",
         "ira.tables.anova": "anova",

@@ -12,7 +12,7 @@ import ira
 import ira.numba
 
 PACKAGE = Path(ira.__file__).parent
-CLASSES = [ira.RaterModel, ira.Grid, ira.Settings, ira.Study, ira.Statistic]
+CLASSES = [ira.RaterModel, ira.PanelModel, ira.Grid, ira.PanelGrid, ira.Settings, ira.Study, ira.Statistic]
 
 
 def examples():

@@ -11,6 +11,7 @@ LAYERS = [
     {"report"},
     {"planning"},
     {"study"},
+    {"panel"},
     {"entry"},
     {"measures"},
     {"ratings"},

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bench.baselines.setting import Setting
 from bench.harness import MismatchError
 
 Floats = NDArray[np.float64]
@@ -26,7 +26,7 @@ class Summary:
     undefined: Floats
 
 
-def summarise(settings: Sequence[Setting], replicates: int, sums: ArrayLike) -> Summary:
+def summarise(settings: Sequence[Any], replicates: int, sums: ArrayLike) -> Summary:
     """Finish `sums`, shaped (settings, statistics, 4): defined tables, errors from K, squared errors, covers."""
     defined, errors, squares, covers = np.moveaxis(np.asarray(sums, dtype=float), -1, 0)
     k = np.array([[setting.k] for setting in settings])

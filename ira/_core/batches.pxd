@@ -3,10 +3,12 @@ from libc.stdint cimport int8_t, int16_t, int32_t, int64_t
 from ira._core.chosen cimport Chosen
 from ira._core.items cimport Items
 from ira._core.metric cimport Metric
+from ira._core.vectors cimport Columns
 
 
+# For a bootstrap the items are left on the desk, and the caller resamples them.
 cdef enum:
-    NO_INTERVAL, ASYMPTOTIC, SCORE
+    NO_INTERVAL, ASYMPTOTIC, SCORE, PERCENTILE, BCA
 
 ctypedef fused Code:
     int8_t
@@ -38,3 +40,4 @@ ctypedef struct Desk:
 cdef bint open_desk(Desk *desk, const Request *request) noexcept nogil
 cdef void close_desk(Desk *desk) noexcept nogil
 cdef bint summarise_codes(Desk *desk, const Code *codes, double *out, Py_ssize_t step) noexcept nogil
+cdef bint summarise_columns(Desk *desk, Columns columns, const double *times, double *out) noexcept nogil

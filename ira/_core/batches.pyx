@@ -18,6 +18,7 @@ from ira._core.items cimport (
     open_items,
     packed_counts,
     row,
+    shorten,
     weigh,
 )
 from ira._core.metric cimport NOMINAL
@@ -27,6 +28,10 @@ from ira._core.raters cimport Distances, vectors
 from ira._core.vectors cimport ONE, PAIRED
 
 cdef uint64_t[8] BYTES = [1 << 8 * place for place in range(8)]
+
+# How far apart the codes of neighbouring items and raters lie.
+cdef struct Strides:
+    Py_ssize_t items, raters
 
 
 cdef bint open_desk(Desk *desk, const Request *request) noexcept nogil:
@@ -75,10 +80,10 @@ cdef inline bint load_packed(Items *items, const Code *codes, Py_ssize_t raters)
     return seen < 8 and used >> 8 >> 8 * items.metric.size == 0
 
 
-cdef inline bint load_dense(Items *items, const Code *codes, Py_ssize_t raters) noexcept nogil:
+cdef inline bint load_counts(Items *items, const Code *codes, Py_ssize_t raters) noexcept nogil:
     cdef Py_ssize_t i, j, n = items.n, q = items.metric.size
     cdef int64_t code
-    if q < 8 and raters < 256 and items.seats == NULL:
+    if q < 8 and raters < 256:
         if raters == 2:  # constants let the compiler unroll
             return load_packed(items, codes, 2)
         if raters == 3:
@@ -93,31 +98,45 @@ cdef inline bint load_dense(Items *items, const Code *codes, Py_ssize_t raters) 
             if not -1 <= code < q:
                 return False
             items.counts[code * n + i] += 1.0
-            if items.seats != NULL and code >= 0:
-                items.seats[(j * q + code) * n + i] = 1.0
     return True
 
 
-cdef inline bint load(Desk *desk, const Code *codes) noexcept nogil:
+cdef inline bint load_seats(Items *items, const Code *codes, Strides apart) noexcept nogil:
+    cdef Py_ssize_t i, j, n = items.n, q = items.metric.size, raters = items.entries.rater_count
+    cdef uint64_t place, last = 0
+    for j in range(raters):
+        if Code is int8_t and apart.items == 1:  # the sampler's own, which need no check
+            items.vectors.seat(codes + j * apart.raters, n, items.seats + j * n)
+            continue
+        for i in range(items.entries.count):
+            place = <uint64_t><int64_t>codes[i * apart.items + j * apart.raters] + 1
+            items.seats[j * n + i], last = <double><int64_t>place, max(last, place)
+        for i in range(items.entries.count, n):
+            items.seats[j * n + i] = 0.0
+    items.vectors.seat_counts(items.seats, raters, q, n, items.counts)
+    return last <= <uint64_t>q
+
+
+cdef inline bint load(Desk *desk, const Code *codes, Strides apart) noexcept nogil:
     """False if a code is out of range."""
-    cdef Py_ssize_t count = desk.request.items, raters = desk.request.raters, i, j, at = 0
+    cdef Items *items = &desk.items
+    cdef Py_ssize_t count = items.entries.count, raters = desk.request.raters, i, j, at = 0
     cdef int64_t code
-    if is_dense(&desk.items) and desk.request.interval != SCORE:
-        if not load_dense(&desk.items, codes, raters):
+    if is_dense(items) and desk.request.interval != SCORE:
+        if not (load_counts(items, codes, raters) if items.seats == NULL else load_seats(items, codes, apart)):
             return False
-        describe(&desk.items)
+        describe(items)
         return True
     desk.starts[0] = 0
     for i in range(count):
         for j in range(raters):
-            code = codes[i * raters + j]
+            code = codes[i * apart.items + j * apart.raters]
             if not -1 <= code < desk.request.metric.size:
                 return False
             desk.codes[at], desk.raters[at] = <int32_t>code, <int32_t>j
             at += code >= 0
         desk.starts[i + 1] = at
-    raters = desk.items.entries.rater_count
-    load_entries(&desk.items, Entries(count, raters, desk.starts, desk.codes, desk.raters, NULL))
+    load_entries(items, Entries(count, items.entries.rater_count, desk.starts, desk.codes, desk.raters, NULL))
     return True
 
 
@@ -128,18 +147,22 @@ cdef inline void write(const Request *request, int k, formulas.Summary s, double
         out[2 * step], out[3 * step] = s.low, s.high
 
 
-cdef inline bint summarise_table(const Desk *desk, const Code *codes, double *out, Py_ssize_t step) noexcept nogil:
+cdef inline bint summarise_table(
+    const Desk *desk, const Code *codes, Strides apart, const double *times, double *out, Py_ssize_t step
+) noexcept nogil:
     """Two raters and two categories have the paper's errors, and the score interval of a table, as in a report."""
     cdef const Request *request = desk.request
     cdef double[9] cells = [0, 0, 0, 0, 0, 0, 0, 0, 0]
     cdef Py_ssize_t i
+    cdef int64_t first, second
     cdef int k, statistic
     cdef formulas.Summary s
     cdef score.Limits limits
-    for i in range(request.items):
-        if not (-1 <= codes[2 * i] <= 1 and -1 <= codes[2 * i + 1] <= 1):
+    for i in range(desk.items.entries.count):
+        first, second = codes[i * apart.items], codes[i * apart.items + apart.raters]
+        if not (-1 <= first <= 1 and -1 <= second <= 1):
             return False
-        cells[3 * codes[2 * i] + codes[2 * i + 1] + 4] += 1.0
+        cells[3 * first + second + 4] += times[i] if times != NULL else 1.0
     cdef double a = cells[8], b = cells[7], c = cells[5], d = cells[4]
     for k in range(request.chosen.count):
         statistic, s = request.chosen.indices[k], formulas.Summary(NAN, NAN, NAN, NAN)
@@ -152,19 +175,24 @@ cdef inline bint summarise_table(const Desk *desk, const Code *codes, double *ou
     return True
 
 
-cdef bint summarise_codes(Desk *desk, const Code *codes, double *out, Py_ssize_t step) noexcept nogil:
-    """Write each statistic's estimate, error and any limits, `step` apart. False if a code is out of range."""
+cdef inline bint summarise(
+    Desk *desk, const Code *codes, Strides apart, const double *times, double *out, Py_ssize_t step
+) noexcept nogil:
     cdef const Request *request = desk.request
     cdef Coefficient c
     cdef double limits[2 * formulas.STATISTIC_COUNT]
     cdef score.Limits held
     cdef formulas.Summary s
     cdef int k
-    if request.raters == 2 and request.metric.size == 2 and request.metric.kind == NOMINAL and not request.margins:
-        return summarise_table(desk, codes, out, step)
-    if not load(desk, codes):
+    cdef bint is_table = request.raters == 2 and request.metric.size == 2 and request.metric.kind == NOMINAL
+    if is_table and not request.margins and request.interval <= SCORE:
+        return summarise_table(desk, codes, apart, times, out, step)
+    if not load(desk, codes, apart):
         return False
     cdef const double *counted = row(&desk.items, ONE if request.margins else PAIRED)
+    if times != NULL:
+        desk.items.vectors.product(counted, times, desk.items.n, desk.spare + desk.items.n)
+        counted = desk.spare + desk.items.n
     weigh(&desk.items, counted)
     if request.interval == SCORE and not score_limits(
         &desk.items.entries, counted, request.metric, NULL, &request.chosen, desk.critical, limits
@@ -180,6 +208,17 @@ cdef bint summarise_codes(Desk *desk, const Code *codes, double *out, Py_ssize_t
             s.low, s.high = held.low, held.high
         write(request, k, s, out, step)
     return True
+
+
+cdef bint summarise_codes(Desk *desk, const Code *codes, double *out, Py_ssize_t step) noexcept nogil:
+    """Write each statistic's estimate, error and any limits, `step` apart. False if a code is out of range."""
+    return summarise(desk, codes, Strides(desk.request.raters, 1), NULL, out, step)
+
+
+cdef bint summarise_columns(Desk *desk, Columns columns, const double *times, double *out) noexcept nogil:
+    """The same for what `fold` gives. The request must hold Conger's κ, and at least as many items."""
+    shorten(&desk.items, columns.count)
+    return summarise(desk, <const int8_t *>columns.codes, Strides(1, columns.step), times, out, 1)
 
 
 cdef struct Job:

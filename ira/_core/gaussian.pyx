@@ -38,16 +38,20 @@ cpdef double normal_quantile(double p) noexcept nogil:
     return -x if p < 0.5 else x
 
 
-cdef inline double node(int i) noexcept nogil:
-    """Node i of 20, on (0, 1); its weight is WEIGHTS[i // 2] / 2."""
+cdef double node(int i) noexcept nogil:
+    """Node i of RULE_SIZE, on (0, 1)."""
     return 0.5 + (0.5 if i & 1 else -0.5) * NODES[i >> 1]
+
+
+cdef double node_weight(int i) noexcept nogil:
+    return 0.5 * WEIGHTS[i >> 1]
 
 
 cdef double excess_over_independence(double h, double k, double rho) noexcept nogil:
     """Integrate the density over the correlation from 0 to rho, as an angle."""
     cdef double angle = asin(rho), total = 0.0, r
     cdef int i
-    for i in range(20):
+    for i in range(RULE_SIZE):
         r = sin(angle * node(i))
         total += WEIGHTS[i >> 1] * exp((r * h * k - 0.5 * (h * h + k * k)) / (1.0 - r * r))
     return total * angle / (4.0 * M_PI)
@@ -63,7 +67,7 @@ cdef double shortfall_from_identity(double h, double k, double rho) noexcept nog
         return 0.0
     total = span * exp(-0.5 * (gap2 / span2 + hk)) * (1.0 - bend * (gap2 - span2) + c * d * span2 * span2 / 5.0)
     total -= exp(-0.5 * hk) * sqrt(2.0 * M_PI) * upper_tail(gap / span) * gap * (1.0 - bend * gap2)
-    for i in range(20):
+    for i in range(RULE_SIZE):
         x2 = span2 * node(i) * node(i)
         r = sqrt(1.0 - x2)
         total += 0.5 * span * WEIGHTS[i >> 1] * exp(-0.5 * (gap2 / x2 + hk)) * (

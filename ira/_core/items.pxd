@@ -28,7 +28,7 @@ ctypedef struct Items:
     Py_ssize_t n  # the items, rounded up to a multiple of 8; the length of every row
     double *rows  # ITEM_ROWS of them
     double *counts  # a row for each category, after a spare one; NULL if sparse
-    double *seats  # a row for each rater and category; NULL if sparse
+    double *seats  # a row for each rater, of codes + 1; NULL if sparse
     double *matrix  # of distances, for dense rows
     double *scratch  # a row
     double *small  # SMALL_VECTORS of one value a category, and one for each of twice the raters and category
@@ -55,23 +55,33 @@ cdef inline double *row(const Items *items, int which) noexcept nogil:
     return items.rows + which * items.n
 
 
+cdef inline void lay_rows(Items *items, Py_ssize_t count, bint dense, bint seats) noexcept nogil:
+    items.entries.count, items.n = count, padded(count)
+    items.scratch = row(items, ITEM_ROWS)
+    items.counts = row(items, ITEM_ROWS + 2) if dense else NULL
+    items.seats = row(items, ITEM_ROWS + 2 + items.metric.size) if seats else NULL
+
+
+cdef inline void shorten(Items *items, Py_ssize_t count) noexcept nogil:
+    """Take `count` items from now on: at most as many as memory was set aside for."""
+    lay_rows(items, count, items.counts != NULL, items.seats != NULL)
+
+
 cdef inline bint open_items(
     Items *items, const Vectors *vectors, Metric metric, Py_ssize_t count, Py_ssize_t raters, double ratings
 ) noexcept nogil:
     """Set memory aside for `count` items with about `ratings` ratings each. False if there is none."""
     cdef Py_ssize_t n = padded(count), q = metric.size, cells = raters * q
     cdef Py_ssize_t dense = q + 1 if q <= 32 and n * q <= 1 << 17 else 0
-    cdef Py_ssize_t seats = cells if dense and cells <= 12 * ratings and n * cells <= 1 << 17 else 0
+    cdef Py_ssize_t seats = raters if dense and cells <= 12 * ratings and n * raters <= 1 << 17 else 0
     cdef Py_ssize_t rows = n * (ITEM_ROWS + 1 + dense + seats), size = rows + (SMALL_VECTORS + dense) * q + 2 * cells
     items.memory = malloc((size + 9) * sizeof(double))
     if items.memory == NULL:
         return False
-    items.vectors, items.metric, items.n = vectors, metric, n
+    items.vectors, items.metric = vectors, metric
     items.entries = Entries(count, raters, NULL, NULL, NULL, NULL)
     items.rows = <double *>((<size_t>items.memory + 63) & ~<size_t>63)
-    items.scratch = row(items, ITEM_ROWS)
-    items.counts = row(items, ITEM_ROWS + 2) if dense else NULL
-    items.seats = row(items, ITEM_ROWS + 1 + dense) if seats else NULL
+    lay_rows(items, count, dense != 0, seats != 0)
     items.matrix = items.rows + rows
     items.small = items.matrix + dense * q
     return True
@@ -164,10 +174,8 @@ cdef inline void describe(Items *items) noexcept nogil:
 
 
 cdef inline void clear_dense(Items *items) noexcept nogil:
-    cdef Py_ssize_t size = items.n * items.metric.size * sizeof(double)
-    memset(items.counts - items.n, 0, size + items.n * sizeof(double))
-    if items.seats != NULL:
-        memset(items.seats, 0, size * items.entries.rater_count)
+    cdef Py_ssize_t rows = 1 + items.metric.size + (items.entries.rater_count if items.seats != NULL else 0)
+    memset(items.counts - items.n, 0, rows * items.n * sizeof(double))
 
 
 cdef inline void load_entries(Items *items, Entries entries) noexcept nogil:
@@ -180,7 +188,7 @@ cdef inline void load_entries(Items *items, Entries entries) noexcept nogil:
             for j in range(entries.starts[i], entries.starts[i + 1]):
                 items.counts[entries.codes[j] * n + i] += repeat(&entries, j)
                 if items.seats != NULL:
-                    items.seats[(entries.raters[j] * items.metric.size + entries.codes[j]) * n + i] = 1.0
+                    items.seats[entries.raters[j] * n + i] = entries.codes[j] + 1
     describe(items)
 
 
@@ -227,7 +235,7 @@ cdef inline void seat_sums(const Items *items, double *out) noexcept nogil:
     cdef const Entries *e = &items.entries
     cdef Py_ssize_t i, j, q = items.metric.size
     if items.seats != NULL:
-        items.vectors.sums(items.seats, e.rater_count * q, items.weights, items.n, out)
+        items.vectors.seat_sums(items.seats, e.rater_count, q, items.weights, items.n, out)
         return
     memset(out, 0, e.rater_count * q * sizeof(double))
     for i in range(e.count):
@@ -240,7 +248,7 @@ cdef inline void add_by_seat(const Items *items, const double *values, double *o
     cdef const Entries *e = &items.entries
     cdef Py_ssize_t i, j, q = items.metric.size
     if items.seats != NULL:
-        items.vectors.combine(items.seats, e.rater_count * q, values, row(items, ONE), items.n, out)
+        items.vectors.seat_combine(items.seats, e.rater_count, q, values, items.n, out)
         return
     for i in range(e.count):
         for j in range(e.starts[i], e.starts[i + 1]):

@@ -2,7 +2,7 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport NAN
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int8_t, int64_t, uint64_t
 
 from ira._core cimport formulas
 from ira._core.distinct cimport list_tables, note_tables
@@ -24,6 +24,8 @@ from ira._core.layout cimport (
     Weights,
 )
 from ira._core.multinomial cimport draw_bit_sliced, draw_by_binomials
+from ira._core.panel_draw cimport draw_panel_items
+from ira._core.panel_layout cimport PanelSampler, Scratch
 from ira._core.rng cimport fill_bits, seed_generator
 from ira._core.tally cimport add_outcomes, tally_group
 from ira._core.weighting cimport binomial_weights, weigh_rows
@@ -65,6 +67,12 @@ cdef void draw_subjects(Generator *generator, const LatentModel *model, int64_t 
     out[1] += <int64_t>table.b[0]
     out[2] += <int64_t>table.c[0]
     out[3] += <int64_t>table.d[0]
+
+
+cdef void draw_panel(
+    Generator *generator, const PanelSampler *model, Scratch *scratch, int8_t *out, Py_ssize_t step
+) noexcept nogil:
+    draw_panel_items(generator, model, scratch, out, step)
 
 
 cdef void tally(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil:
@@ -159,6 +167,7 @@ table.seed = seed
 table.fill = fill
 table.draw = draw
 table.draw_subjects = draw_subjects
+table.draw_panel = draw_panel
 table.tally = tally
 table.tally_outcomes = tally_outcomes
 table.note = note

@@ -1,9 +1,10 @@
 """The data that the parallel loops hand to the kernels, and the table of kernels that each CPU path fills."""
 
 from libc.math cimport NAN
-from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint16_t, uint32_t, uint64_t
 
 from ira._core.formulas cimport STATISTIC_COUNT
+from ira._core.panel_layout cimport PanelSampler, Scratch
 
 
 # Changing any of these five changes every simulated table.
@@ -106,6 +107,9 @@ ctypedef struct Kernels:
     void (*fill)(Generator *generator, void *out, Py_ssize_t vectors) noexcept nogil
     void (*draw)(Generator *generator, const Sampler *sampler, int count, Tables *out) noexcept nogil
     void (*draw_subjects)(Generator *generator, const LatentModel *model, int64_t count, int64_t *out) noexcept nogil
+    void (*draw_panel)(
+        Generator *generator, const PanelSampler *model, Scratch *scratch, int8_t *out, Py_ssize_t step
+    ) noexcept nogil
     void (*tally)(Tally *tallies, const Question *question, const Tables *tables) noexcept nogil
     void (*note)(Distinct *seen, const Tables *tables, int count) noexcept nogil
     void (*tally_distinct)(Tally *tallies, const Question *question, const Distinct *seen, int n) noexcept nogil

@@ -13,4 +13,5 @@ ctypedef struct Truth:
     double k, k_star
 
 
+cdef Pair correlate(double p, double q, double rho) noexcept nogil
 cdef void solve_model(const double *parameters, Truth *truth) noexcept nogil

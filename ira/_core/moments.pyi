@@ -3,7 +3,7 @@ from ira._types import Array, Floats, Ints
 def finish(
     sums: Floats,
     origins: Ints,
-    sampled: bool,
+    replicates: int,
     targets: Floats,
     with_interval: Array,
     places: Ints,

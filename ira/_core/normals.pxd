@@ -4,7 +4,7 @@ The polynomials are minimax fits, so that no result depends on libm. Cython's li
 The work is cut into short loops with short chains of dependence, which keeps several vectors in flight.
 """
 
-from libc.math cimport sqrtf
+from libc.math cimport fabsf, sqrtf
 from libc.stdint cimport int32_t, uint32_t
 
 from ira._core.elementary cimport bits_float, float_bits, fma
@@ -16,7 +16,7 @@ cdef inline float scaled_uniform(uint32_t bits) noexcept nogil:
 
 
 cdef inline float minus_twice_log(float scaled) noexcept nogil:
-    """-2 log(scaled / 2^31) for 0 < scaled <= 2^31, to a relative error of 3e-7."""
+    """-2 log(scaled / 2^31) for a positive number, to a relative error of 3e-7."""
     cdef uint32_t offset = float_bits(scaled) - 0x4EB504F3U  # the bits of 2^31 sqrt(1/2)
     cdef float f = bits_float((offset & 0x007FFFFFU) + 0x3F3504F3U) - <float>1.0, f2 = f * f
     cdef float low = fma(f2, fma(f, 0.499431202, -0.666712158), fma(f, 1.00000689, -1.99999984))
@@ -26,6 +26,17 @@ cdef inline float minus_twice_log(float scaled) noexcept nogil:
 
 cdef inline float quartic(float x, float c0, float c1, float c2, float c3, float c4) noexcept nogil:
     return fma(x, fma(x, fma(x, fma(x, c4, c3), c2), c1), c0)
+
+
+cdef inline float normal_cdf(float x) noexcept nogil:
+    """Within 3e-7, and within 1% in the lower tail down to 1e-9. That tail is the eighth power of a polynomial."""
+    cdef float t = fabsf(x) if fabsf(x) < <float>6.25 else <float>6.25
+    cdef float tail = quartic(t, 0.00150647346, 3.34699002e-05, -6.01339903e-05, 7.48471511e-06, -2.98047559e-07)
+    tail = quartic(t, 0.917004042, -0.0914578281, -0.0319265005, -0.000674568571, tail)
+    tail *= tail
+    tail *= tail
+    tail *= tail
+    return tail if x < <float>0.0 else <float>1.0 - tail
 
 
 cdef inline void box_muller(

@@ -1,6 +1,6 @@
 """Loops over the items, compiled for each CPU path. Every length is a multiple of 8, and rows are `n` apart."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int8_t, uint64_t
 
 
 # What is known of each item. SIZE is its number of ratings, and SPREAD the sum of distances over their ordered PAIRS.
@@ -10,6 +10,12 @@ cdef enum:
     SUMMED_ROWS = 8
     INVERSE_SIZE = 8
     ITEM_ROWS = 9
+
+
+# Codes with a row for each rater, `step` apart. A row may be read up to the next multiple of 8.
+ctypedef struct Columns:
+    int8_t *codes
+    Py_ssize_t raters, count, step
 
 
 ctypedef struct Vectors:
@@ -22,6 +28,20 @@ ctypedef struct Vectors:
     void (*product)(const double *first, const double *second, Py_ssize_t n, double *out) noexcept nogil
     # Byte j + 1 of each word becomes row j.
     void (*unpack)(const uint64_t *words, Py_ssize_t count, Py_ssize_t n, double *rows) noexcept nogil
+    # A seat is a rater's row of codes + 1. These three are `sums` and `combine` for each rater and category, and the
+    # ratings in each category.
+    void (*seat_sums)(
+        const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *weights, Py_ssize_t n, double *out
+    ) noexcept nogil
+    void (*seat_combine)(
+        const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *factors, Py_ssize_t n, double *out
+    ) noexcept nogil
+    void (*seat_counts)(const double *seats, Py_ssize_t raters, Py_ssize_t q, Py_ssize_t n, double *out) noexcept nogil
+    # out[i] = codes[i] + 1
+    void (*seat)(const int8_t *codes, Py_ssize_t n, double *out) noexcept nogil
+    # Begin `out` with one unanimous item for each category, and `times` with their numbers; the other items follow,
+    # once each, and then missing ones up to a multiple of 8. `out.count` is set. Both need room for 8 more.
+    void (*fold)(Columns codes, Py_ssize_t q, Columns *out, double *times) noexcept nogil
     # SIZE and SPREAD, from the counts of each category and the matrix of distances, which is NULL for nominal ones.
     void (*spread)(
         const double *counts, Py_ssize_t count, const double *matrix, Py_ssize_t n, double *rows

@@ -1,10 +1,23 @@
 # The loops of vectors.pxd. Sums run over eight lanes in a fixed order, so every path gives the same bits.
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint64_t
+from libc.string cimport memcpy, memset
 
 from ira._core.elementary cimport exponential
-from ira._core.vectors cimport INVERSE_SIZE, ONE, OWN, PAIRED, PAIRED_SIZE, PAIRS, SIZE, SIZE_OWN, SPREAD, Vectors
+from ira._core.vectors cimport (
+    INVERSE_SIZE,
+    ONE,
+    OWN,
+    PAIRED,
+    PAIRED_SIZE,
+    PAIRS,
+    SIZE,
+    SIZE_OWN,
+    SPREAD,
+    Columns,
+    Vectors,
+)
 
 
 cdef extern from "ira_eight.h" nogil:
@@ -15,6 +28,9 @@ cdef extern from "ira_eight.h" nogil:
     void store "ira_eight_store"(double *target, Eight x)
     Eight plus "ira_eight_add"(Eight x, Eight y)
     Eight times "ira_eight_multiply"(Eight x, Eight y)
+    Eight plus_where "ira_eight_add_where"(Eight total, Eight x, Eight y, Eight term)
+    Eight widen "ira_eight_widen"(const int8_t *source)
+    void keep "ira_eight_keep"(const int8_t *source, uint64_t mask, int8_t *target)
     double total "ira_eight_total"(Eight x)
     ctypedef double *Unaliased "ira_unaliased"
 
@@ -83,6 +99,97 @@ cdef void unpack(const uint64_t *words, Py_ssize_t count, Py_ssize_t n, double *
         unpack_byte(words, 8 * (j + 1), n, rows + j * n)
 
 
+cdef void seat_sums(
+    const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *weights, Py_ssize_t n, double *out
+) noexcept nogil:
+    cdef Py_ssize_t r, k, i
+    cdef Eight a, b, codes, w
+    for r in range(raters):
+        for k in range(0, q, 2):
+            a = b = every(0.0)
+            for i in range(0, n, 8):
+                codes, w = load(seats + r * n + i), load(weights + i)
+                a, b = plus_where(a, codes, every(k + 1), w), plus_where(b, codes, every(k + 2), w)
+            out[r * q + k] = total(a)
+            if k + 1 < q:
+                out[r * q + k + 1] = total(b)
+
+
+cdef void seat_combine(
+    const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *factors, Py_ssize_t n, double *out
+) noexcept nogil:
+    cdef Py_ssize_t r, k, i
+    cdef Eight code, factor
+    for r in range(raters):
+        for k in range(q):
+            code, factor = every(k + 1), every(factors[r * q + k])
+            for i in range(0, n, 8):
+                store(out + i, plus_where(load(out + i), load(seats + r * n + i), code, factor))
+
+
+cdef void seat_counts(const double *seats, Py_ssize_t raters, Py_ssize_t q, Py_ssize_t n, double *out) noexcept nogil:
+    cdef Py_ssize_t r, k, i
+    cdef Eight count, code
+    for k in range(q):
+        code = every(k + 1)
+        for i in range(0, n, 8):
+            count = every(0.0)
+            for r in range(raters):
+                count = plus_where(count, load(seats + r * n + i), code, every(1.0))
+            store(out + k * n + i, count)
+
+
+cdef void seat(const int8_t *codes, Py_ssize_t n, double *out) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(0, n, 8):
+        store(out + i, plus(widen(codes + i), every(1.0)))
+
+
+cdef inline uint64_t word_at(const void *source) noexcept nogil:
+    cdef uint64_t word
+    memcpy(&word, source, 8)
+    return word
+
+
+cdef inline uint64_t nonzero_bytes(uint64_t word) noexcept nogil:
+    """1 in each byte that is not 0."""
+    return (((word & 0x7F7F7F7F7F7F7F7FULL) + 0x7F7F7F7F7F7F7F7FULL | word) >> 7) & 0x0101010101010101ULL
+
+
+cdef inline Py_ssize_t byte_sum(uint64_t word) noexcept nogil:
+    return word * 0x0101010101010101ULL >> 56
+
+
+cdef void fold(Columns given, Py_ssize_t q, Columns *out, double *times) noexcept nogil:
+    cdef int8_t[16] present = [1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0]
+    cdef int8_t *folded = out.codes
+    cdef Py_ssize_t i, r, k, at = q, step = out.step
+    cdef Py_ssize_t[128] unanimous
+    cdef uint64_t first, differ, real
+    for k in range(q):
+        unanimous[k] = 0
+        for r in range(given.raters):
+            folded[r * step + k] = <int8_t>k
+    for i in range(0, given.count, 8):
+        first, differ = word_at(given.codes + i), 0
+        for r in range(1, given.raters):
+            differ |= first ^ word_at(given.codes + r * given.step + i)
+        real = word_at(present + max(8 - (given.count - i), 0))
+        differ = nonzero_bytes(differ) & real
+        for r in range(given.raters):
+            keep(given.codes + r * given.step + i, differ * 255, folded + r * step + at)
+        at += byte_sum(differ)
+        for k in range(q):
+            unanimous[k] += byte_sum((real ^ differ) & ~nonzero_bytes(first ^ k * 0x0101010101010101ULL))
+    for r in range(given.raters):
+        memset(folded + r * step + at, -1, 8)
+    for i in range(0, at, 8):
+        store(times + i, every(1.0))
+    for k in range(q):
+        times[k] = unanimous[k]
+    out.count = at
+
+
 cdef void spread(
     const double *counts, Py_ssize_t count, const double *matrix, Py_ssize_t n, double *rows
 ) noexcept nogil:
@@ -143,5 +250,7 @@ cdef void tilt(const double *u, double factor, Py_ssize_t n, Unaliased w) noexce
         w[i] *= exponential(x if x > -1.0 else -1.0)
 
 
-cdef Vectors table = Vectors(sums, combine, product, unpack, spread, describe, moments, tilt)
+cdef Vectors table = Vectors(
+    sums, combine, product, unpack, seat_sums, seat_combine, seat_counts, seat, fold, spread, describe, moments, tilt
+)
 capsule = PyCapsule_New(&table, "ira.vectors", NULL)

@@ -18,6 +18,7 @@ from ira.measures.agreement import Agreement
 from ira.model import PARAMETERS
 from ira.planning.knowledge import Knowledge
 from ira.study.design import Design, Grid, as_design
+from ira.study.families import PANEL
 from ira.tables.counts import as_tables
 
 MAX_MODELS = 5_000_000
@@ -136,7 +137,10 @@ def _prior(prior: Any, known: Knowledge) -> tuple[Design, str]:
         return known.grid(fine=True).replace(n=2), f"the paper's models{narrowed}"
     if known != Knowledge():
         raise InputError("give a prior, or prevalence, professionalism and correlation, not both")
-    return prior.replace(n=2) if isinstance(prior, Grid) else as_design(prior), "your own models"
+    design = prior.replace(n=2) if isinstance(prior, Grid) else as_design(prior)
+    if design.family is PANEL:
+        raise InputError("K is estimated for two raters and two categories, so the prior must hold RaterModels")
+    return design, "your own models"
 
 
 def estimate_k(

@@ -10,10 +10,10 @@ from ira._results import Reported
 from ira._types import Flags
 from ira.model import check_parameter
 from ira.planning.knowledge import Knowledge
-from ira.study.chunk import Worker
 from ira.study.design import AXES, Grid
 from ira.study.method import Method
 from ira.study.results import Study
+from ira.study.table_chunk import TableWorker
 from ira.tables.registry import REGISTRY, STATISTICS
 
 _LARGEST_EXACT = 300
@@ -108,7 +108,7 @@ def recommend(
         ("exact", None, None, None) if exact else ("multinomial", _REPLICATES, 0, _checks.stream_key(0))
     )
     method, count = Method(*engine, "k", "asymptotic", 0.95, 0.0), len(settings[-1])
-    columns = Worker(method, (), count / len(grid.n), threads)(np.column_stack(settings[:-1]), settings[-1])
+    columns = TableWorker(method, (), count / len(grid.n), threads)(np.column_stack(settings[:-1]), settings[-1])
     read = Study(grid, method, columns).read
 
     def median(measure: str, key: str) -> float:

@@ -1,6 +1,7 @@
 """A user's own statistic."""
 
 import hashlib
+import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -10,22 +11,24 @@ import numpy as np
 
 from ira._checks import shown
 from ira._core.simulate import MAX_STATISTICS
-from ira._types import Counts, Floats
+from ira._types import Counts, Floats, Ints
 from ira.errors import InputError
+from ira.panel.model import PanelModel
 from ira.tables.registry import KEY_OF, STATISTICS
 
-Formula: TypeAlias = Callable[[Floats, Floats, Floats, Floats], Any]
-IntervalFormula: TypeAlias = Callable[[Floats, Floats, Floats, Floats, float], Any]
+Formula: TypeAlias = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class Statistic:
-    """A statistic that takes part in a study beside the ten.
+    """A statistic that takes part in a study beside the built-in ones.
 
     Attributes:
         key: Its name in results and files: a letter, then letters, digits and underscores.
         function: `function(n11, n10, n01, n00)` maps float arrays to estimates. NaN and infinity are undefined.
-        interval: `interval(n11, n10, n01, n00, confidence)` returns (low, high). Without it, coverage is NaN.
+            For panel models it is `function(codes)`, with codes shaped (data sets, items, raters) and -1 for missing.
+            It may go on to take the number of categories, and then the matrix of weights.
+        interval: Takes the same and then the confidence, and returns (low, high). Without it, coverage is NaN.
         name: Its name in tables and figures; the key by default.
 
     Example:
@@ -37,7 +40,7 @@ class Statistic:
 
     key: str
     function: Formula
-    interval: IntervalFormula | None = None
+    interval: Formula | None = None
     name: str | None = None
 
     def __post_init__(self) -> None:
@@ -51,10 +54,25 @@ class Statistic:
     def _as_column(self, result: Any, size: int) -> Floats:
         if np.shape(result) != (size,) or np.asarray(result).dtype.kind not in "biuf":
             raise InputError(
-                f"statistic {self.key!r} must return one number for each of {size} tables, "
+                f"statistic {self.key!r} must return one number for each of {size} samples, "
                 f"not {type(result).__name__} of shape {np.shape(result)}"
             )
         return np.asarray(result, dtype=np.float64)
+
+    def _values(self, arguments: Callable[[], Iterable[Any]], size: int, confidence: float | None) -> Floats:
+        """Estimate, low and high; the limits only with a confidence. Each call gets arguments of its own."""
+        values = np.full((3, size), np.nan)
+        with np.errstate(all="ignore"):
+            values[0] = self._as_column(self.function(*arguments()), size)
+            values[0, np.isinf(values[0])] = np.nan
+            if self.interval is None or confidence is None:
+                return values
+            limits = self.interval(*arguments(), confidence)
+        if not hasattr(limits, "__len__") or len(limits) != 2:
+            raise InputError(f"the interval of {self.key!r} must return two arrays, low and high")
+        values[1:] = [self._as_column(limit, size) for limit in limits]
+        values[1:, np.isnan(values).any(axis=0)] = np.nan
+        return values
 
     def estimates(self, tables: Counts) -> Floats:
         """The function's values on rows of counts.
@@ -71,9 +89,7 @@ class Statistic:
             >>> jaccard.estimates(np.array([[2, 1, 1, 6], [0, 0, 0, 10]])).tolist()
             [0.5, nan]
         """
-        with np.errstate(all="ignore"):
-            values = self._as_column(self.function(*np.array(tables.T, dtype=np.float64, order="C")), len(tables))
-        return np.where(np.isfinite(values), values, np.nan)
+        return self._values(lambda: _cells(tables), len(tables), None)[0]
 
     def evaluate(self, tables: Counts, confidence: float) -> Floats:
         """Estimate, low and high on rows of counts.
@@ -91,17 +107,7 @@ class Statistic:
             >>> jaccard.evaluate(np.array([[2, 1, 1, 6]]), 0.95).tolist()
             [[0.5], [nan], [nan]]
         """
-        values = np.full((3, len(tables)), np.nan)
-        values[0] = self.estimates(tables)
-        if self.interval is not None:
-            a, b, c, d = np.array(tables.T, dtype=np.float64, order="C")
-            with np.errstate(all="ignore"):
-                limits = self.interval(a, b, c, d, confidence)
-            if not hasattr(limits, "__len__") or len(limits) != 2:
-                raise InputError(f"the interval of {self.key!r} must return two arrays, low and high")
-            values[1:] = [self._as_column(limit, len(tables)) for limit in limits]
-            values[1:, np.isnan(values).any(axis=0)] = np.nan
-        return values
+        return self._values(lambda: _cells(tables), len(tables), confidence)
 
     def fingerprint(self, confidence: float) -> str:
         """A digest of its values on some tables, by which a resumed run notices that the function has changed.
@@ -120,8 +126,47 @@ class Statistic:
         """
         counts = [0, 1, 3, 8, 21, 55]
         tables = np.stack(np.meshgrid(counts, counts, counts, counts), axis=-1).reshape(-1, 4)
-        values = self.evaluate(tables[tables.sum(axis=1) > 1], confidence)
-        return hashlib.sha256(" ".join(f"{value:.7g}" for value in values.flat).encode()).hexdigest()[:16]
+        if not _takes(self.function, 4):
+            raise InputError(f"for the paper's models, the function of {self.key!r} takes n11, n10, n01 and n00")
+        return _digest(self.evaluate(tables[tables.sum(axis=1) > 1], confidence))
+
+
+def _cells(tables: Counts) -> Floats:
+    return np.array(tables.T, dtype=np.float64, order="C")
+
+
+def _digest(values: Floats) -> str:
+    return hashlib.sha256(" ".join(f"{value:.7g}" for value in values.flat).encode()).hexdigest()[:16]
+
+
+def _takes(function: Formula, count: int) -> bool:
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except TypeError:
+        return False
+    except ValueError:  # a compiled function need not say
+        pass
+    return True
+
+
+def evaluate_codes(statistic: Statistic, codes: Ints, model: PanelModel, confidence: float | None) -> Floats:
+    """Estimate, low and high for data sets of a panel. A function of a table serves two raters and two categories."""
+    if count := next((count for count in (1, 2, 3) if _takes(statistic.function, count)), None):
+        others = [model.categories, model.weight_matrix][: count - 1]
+        return statistic._values(lambda: (codes.copy(), *others), len(codes), confidence)
+    if (model.raters, model.categories) != (2, 2):
+        raise InputError(
+            f"for {model.raters} raters and {model.categories} categories, the function of {statistic.key!r} takes "
+            "codes shaped (data sets, items, raters), and if it likes the number of categories and the weights"
+        )
+    tables = np.column_stack([(codes == cell).all(axis=2).sum(axis=1) for cell in ((0, 0), (0, 1), (1, 0), (1, 1))])
+    return statistic._values(lambda: _cells(tables), len(codes), confidence)
+
+
+def fingerprint_on(statistic: Statistic, model: PanelModel, confidence: float) -> str:
+    """As `Statistic.fingerprint`, on ratings of the model's shape in which anything occurs."""
+    erring = PanelModel(model.theta, 0.8, 0.5, 0.3, 0.3, missing=model.missing, raters=model.raters)
+    return _digest(evaluate_codes(statistic, erring.sample_ratings(30, size=64), model, confidence))
 
 
 OwnStatistics: TypeAlias = Statistic | Formula | Iterable[Statistic | Formula] | Mapping[str, Formula | tuple[Any, ...]]

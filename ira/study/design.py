@@ -3,20 +3,20 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import astuple
-from typing import TYPE_CHECKING, Any, ParamSpec, SupportsFloat, TypeAlias, TypeVar, overload
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ParamSpec, Self, SupportsFloat, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
 
 from ira import _checks
-from ira._core.model import solve_models
 from ira._core.runtime import thread_count
 from ira._types import Array, Floats, Ints
 from ira.errors import InputError
-from ira.model import PARAMETERS, RaterModel, check_parameter
+from ira.model import RaterModel
+from ira.panel.model import PanelModel
+from ira.study.families import RATER, Family, family_of
 
-AXES = (*PARAMETERS, "n")
+AXES = RATER.axes
 Span = tuple[int, int]
 Levels: TypeAlias = SupportsFloat | Iterable[SupportsFloat]
 P = ParamSpec("P")
@@ -29,18 +29,15 @@ def axis_keywords(what: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
     def decorate(method: Callable[P, T]) -> Callable[P, T]:
         @functools.wraps(method)
         def checked(*args: P.args, **keywords: P.kwargs) -> T:
+            owner: Any = args[0]
+            design = getattr(owner, "design", owner)
             for name in keywords:
-                _checks.choice(what, name, AXES)
+                _checks.choice(what, name, design.axes if design is owner else design.names)
             return method(*args, **keywords)
 
         return checked
 
     return decorate
-
-
-def given_axes(*values: T | None) -> dict[str, T]:
-    """A value for each axis in order, by name and without those that are None."""
-    return {name: value for name, value in zip(AXES, values, strict=True) if value is not None}
 
 
 def spans(size: int, step: int = 65536) -> Iterator[Span]:
@@ -49,8 +46,12 @@ def spans(size: int, step: int = 65536) -> Iterator[Span]:
 
 
 class Design:
-    """Settings in a fixed order, and the shape of the arrays that hold their results."""
+    """Settings in a fixed order, and the shape of the arrays that hold their results.
 
+    Each parameter is an attribute. One that is no number, such as a panel's shares, is kept as a word or as JSON.
+    """
+
+    family: Family = RATER
     theta: Floats
     p1: Floats
     p2: Floats
@@ -58,9 +59,35 @@ class Design:
     m2: Floats
     rho_u: Floats
     rho_c: Floats
+    p: Array
+    m: Array
+    errors: Array
+    difficulty: Array
+    weights: Array
+    missing: Floats
+    raters: Ints
+    categories: Ints
     n: Ints
     shape: tuple[int, ...]
     _values: dict[str, Array]
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The parameters of the model, and n."""
+        return self.family.axes
+
+    @functools.cached_property
+    def _columns(self) -> dict[str, tuple[str, Array]]:
+        return {name: (name, values) for name, values in self._values.items()} | self.family.derived(self._values)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The axes, and what follows from one: for panels, the number of `categories`."""
+        return tuple(self._columns)
+
+    def _along(self, name: str) -> tuple[str, Array]:
+        """The axis that a name belongs to, and its value at each place of that axis."""
+        return self._columns[_checks.choice("a parameter", name, self.names)]
 
     @property
     def size(self) -> int:
@@ -73,8 +100,8 @@ class Design:
     if not TYPE_CHECKING:  # a type checker would let any name pass
 
         def __getattr__(self, name: str) -> Array:
-            if name in AXES:
-                return self._values[name]
+            if not name.startswith("_") and name in self._columns:
+                return self._columns[name][1]
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     def column(self, name: str, start: int, stop: int) -> Array:
@@ -93,20 +120,20 @@ class Design:
         """
         raise NotImplementedError
 
-    def parameters(self, start: int, stop: int) -> Floats:
+    def parameters(self, start: int, stop: int) -> Array:
         """The models of settings start to stop, one row each.
 
         Args:
             start, stop: The first setting, and the one after the last.
 
         Returns:
-            Rows of theta, p1, p2, m1, m2, rho_u and rho_c.
+            Rows of theta, p1, p2, m1, m2, rho_u and rho_c; or an array of `PanelModel`.
 
         Example:
             >>> ira.Grid.appendix_e().parameters(0, 1).tolist()
             [[0.1, 1.0, 1.0, 0.1, 0.1, 0.0, 0.1]]
         """
-        return np.column_stack([self.column(name, start, stop) for name in PARAMETERS])
+        return self.family.models([self.column(name, start, stop) for name in self.axes[:-1]])
 
     def levels(self, name: str) -> Array:
         """The distinct values of one parameter, in rising order.
@@ -121,9 +148,9 @@ class Design:
             >>> ira.Grid.paper().levels("n").tolist()
             [25, 50, 100, 200]
         """
-        return np.unique(self._values[_checks.choice("a parameter", name, AXES)])
+        return np.unique(self._along(name)[1])
 
-    def to_dict(self) -> dict[str, list[float]]:
+    def to_dict(self) -> dict[str, list[Any]]:
         """The values of each parameter.
 
         Returns:
@@ -133,7 +160,7 @@ class Design:
             >>> ira.Grid.paper().to_dict()["m1"]
             [0.1, 0.2, 0.3, 0.4, 0.5]
         """
-        return {name: values.tolist() for name, values in self._values.items()}
+        return {name: self.family.meanings(name, values) for name, values in self._values.items()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Design) and type(other) is type(self) and self.to_dict() == other.to_dict()
@@ -148,18 +175,61 @@ def _frozen(values: Any) -> Array:
     return array
 
 
-def _checked(name: str, values: Any) -> Array:
-    if isinstance(values, np.ndarray):
-        values = values.tolist()
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        values = [values]
-    array = _frozen([check_parameter(name, value) for value in values])
-    if not len(array):
-        raise InputError(f"{name} is empty; give at least one value")
-    return array
+class Crossed(Design):
+    """Every combination of some levels. As rows, the first axis varies fastest and n slowest."""
+
+    def _cross(self, given: Sequence[Any]) -> None:
+        family, self._values = self.family, {}
+        for name, values in zip(self.axes, given, strict=True):
+            self._values[name] = _frozen([family.check(name, value) for value in family.split(name, values)])
+            levels, counts = np.unique(self._values[name], return_counts=True)
+            if not len(levels):
+                raise InputError(f"{name} is empty; give at least one value")
+            if counts.max() > 1:
+                raise InputError(f"{name} lists {levels[counts.argmax()]} more than once")
+        self.shape = tuple(map(len, self._values.values()))
+        family.check_crossed(self.to_dict())
+
+    def _replaced(self, given: Sequence[Any]) -> Self:
+        """This grid with other levels on each axis for which they are not None."""
+        grid, own = object.__new__(type(self)), self.to_dict().values()
+        grid._cross([old if new is None else new for old, new in zip(own, given, strict=True)])
+        return grid
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> Self:
+        """A grid from a TOML file that gives each parameter a number or a list, at the top or under [grid].
+
+        Args:
+            path: The file.
+
+        Returns:
+            The grid.
+
+        Example:
+            >>> with open("grid.toml", "w") as file:
+            ...     for name in "theta", "p1", "p2", "m1", "m2", "rho_u", "rho_c":
+            ...         print(name, "= 0.5", file=file)
+            ...     print("n = [25, 100]", file=file)
+            >>> ira.Grid.from_toml("grid.toml").size
+            2
+        """
+        from ira.study.design_file import read_grid
+
+        return cast(Self, read_grid(path, cls.family))
+
+    def column(self, name: str, start: int, stop: int) -> Array:
+        axis, values = self._columns[name]
+        run = math.prod(self.shape[: self.axes.index(axis)])
+        runs = np.arange(start // run, (stop - 1) // run + 1)
+        lengths = np.minimum((runs + 1) * run, stop) - np.maximum(runs * run, start)
+        return np.repeat(values[runs % len(values)], lengths)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={values}' for name, values in self.to_dict().items())})"
 
 
-class Grid(Design):
+class Grid(Crossed):
     """Every combination of the given values. A scalar is an axis of length 1.
 
     Results are shaped (theta, p1, p2, m1, m2, rho_u, rho_c, n). As rows, theta varies fastest and n slowest.
@@ -177,13 +247,7 @@ class Grid(Design):
     def __init__(
         self, theta: Levels, p1: Levels, p2: Levels, m1: Levels, m2: Levels, rho_u: Levels, rho_c: Levels, n: Levels
     ) -> None:
-        given = zip(AXES, (theta, p1, p2, m1, m2, rho_u, rho_c, n), strict=True)
-        self._values = {name: _checked(name, values) for name, values in given}
-        self.shape = tuple(map(len, self._values.values()))
-        for name, values in self._values.items():
-            levels, counts = np.unique(values, return_counts=True)
-            if counts.max() > 1:
-                raise InputError(f"{name} lists {levels[counts.argmax()]} more than once")
+        self._cross([theta, p1, p2, m1, m2, rho_u, rho_c, n])
 
     @classmethod
     def paper(cls) -> "Grid":
@@ -212,39 +276,6 @@ class Grid(Design):
         """
         return cls.paper().replace(p1=1, p2=1, rho_u=0)
 
-    @classmethod
-    def from_toml(cls, path: str | os.PathLike[str]) -> "Grid":
-        """A grid from a TOML file that gives each parameter a number or a list, at the top or under [grid].
-
-        Args:
-            path: The file.
-
-        Returns:
-            The grid.
-
-        Example:
-            >>> with open("grid.toml", "w") as file:
-            ...     for name in "theta", "p1", "p2", "m1", "m2", "rho_u", "rho_c":
-            ...         print(name, "= 0.5", file=file)
-            ...     print("n = [25, 100]", file=file)
-            >>> ira.Grid.from_toml("grid.toml").size
-            2
-        """
-        import tomllib
-
-        try:
-            with open(path, "rb") as file:
-                data = file.read()
-            values = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-            nested = list(values) == ["grid"] and isinstance(values["grid"], dict)
-            return cls(*_in_axis_order(values["grid"] if nested else values))
-        except UnicodeError:
-            raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
-        except RecursionError:
-            raise InputError(f"{path} nests too deeply; give each parameter a number or a flat list") from None
-        except ValueError as error:
-            raise InputError(f"{path}: {error}") from None
-
     @axis_keywords("an axis")
     def replace(
         self,
@@ -270,24 +301,15 @@ class Grid(Design):
             >>> ira.Grid.paper().replace(theta=0.5, n=[25, 50]).shape
             (1, 5, 5, 5, 5, 5, 5, 2)
         """
-        return Grid(**{**self._values, **given_axes(theta, p1, p2, m1, m2, rho_u, rho_c, n)})
-
-    def column(self, name: str, start: int, stop: int) -> Array:
-        values, run = self._values[name], math.prod(self.shape[: AXES.index(name)])
-        runs = np.arange(start // run, (stop - 1) // run + 1)
-        lengths = np.minimum((runs + 1) * run, stop) - np.maximum(runs * run, start)
-        return np.repeat(values[runs % len(values)], lengths)
-
-    def __repr__(self) -> str:
-        return f"Grid({', '.join(f'{name}={values}' for name, values in self.to_dict().items())})"
+        return self._replaced([theta, p1, p2, m1, m2, rho_u, rho_c, n])
 
 
 class Settings(Design):
     """A plain list of settings. Results have one axis.
 
     Args:
-        settings: Each is a mapping with the eight parameters, a (RaterModel, n) pair, or eight values in the order of
-            a Grid's axes. A data frame with those columns serves too.
+        settings: Each is a (RaterModel, n) or a (PanelModel, n) pair, a mapping with a model's parameters and n, or
+            eight values in the order of a Grid's axes. A data frame with those columns serves too.
 
     Example:
         >>> settings = ira.Settings([(ira.RaterModel.gwet(0.5, 0.5, 0.5), 15), (0.3, 0.5, 0.7, 0.2, 0.4, 0.5, 0.3, 60)])
@@ -298,45 +320,29 @@ class Settings(Design):
     def __init__(self, settings: Iterable[Any]) -> None:
         if hasattr(settings, "columns"):
             frame: Any = settings
-            names = [name for name in AXES if name in list(frame.columns)]
+            present = dict.fromkeys(frame.columns)
+            names = [name for name in family_of(present).axes if name in present]
             settings = [dict(zip(names, row, strict=True)) for row in zip(*(frame[x] for x in names), strict=True)]
         if isinstance(settings, str | Mapping) or not isinstance(settings, Iterable):
             raise InputError(f"a design is a Grid or a list of settings, not {_checks.shown(settings)}")
         rows = []
         for index, setting in enumerate(settings):
+            if not index:
+                self.family = family_of(setting)
             try:
-                rows.append([check_parameter(*pair) for pair in zip(AXES, _setting_values(setting), strict=True)])
+                rows.append(list(map(self.family.check, self.axes, self.family.setting(setting))))
             except InputError as error:
                 raise InputError(f"setting {index}: {error}") from None
         if not rows:
             raise InputError("the list of settings is empty")
-        self._values = {name: _frozen(values) for name, values in zip(AXES, zip(*rows, strict=True), strict=True)}
+        self._values = dict(zip(self.axes, map(_frozen, zip(*rows, strict=True)), strict=True))
         self.shape = (len(rows),)
 
     def column(self, name: str, start: int, stop: int) -> Array:
-        return self._values[name][start:stop]
+        return self._columns[name][1][start:stop]
 
     def __repr__(self) -> str:
         return f"Settings(<{self.size:,} settings>)"
-
-
-def _setting_values(setting: Any) -> list[Any]:
-    if isinstance(setting, Mapping):
-        return _in_axis_order(setting)
-    values = list(setting) if isinstance(setting, Iterable) else [setting]
-    if values and isinstance(values[0], RaterModel):
-        values[:1] = astuple(values[0])
-    if len(values) != len(AXES):
-        raise InputError(f"{_checks.shown(setting)} is neither a (RaterModel, n) pair nor the eight values of {AXES}")
-    return values
-
-
-def _in_axis_order(values: Mapping[str, Any]) -> list[Any]:
-    for name in values:
-        _checks.choice("a parameter's name", name, AXES)
-    if absent := [name for name in AXES if name not in values]:
-        raise InputError(f"no value is given for {', '.join(absent)}")
-    return [values[name] for name in AXES]
 
 
 def as_design(design: Any) -> Design:
@@ -345,16 +351,16 @@ def as_design(design: Any) -> Design:
 
 
 @overload
-def true_agreement(design: RaterModel, star: bool = False, threads: int | None = None) -> float: ...
+def true_agreement(design: RaterModel | PanelModel, star: bool = False, threads: int | None = None) -> float: ...
 @overload
 def true_agreement(design: Design | Iterable[Any], star: bool = False, threads: int | None = None) -> Floats: ...
 def true_agreement(
-    design: RaterModel | Design | Iterable[Any], star: bool = False, threads: int | None = None
+    design: RaterModel | PanelModel | Design | Iterable[Any], star: bool = False, threads: int | None = None
 ) -> float | Floats:
     """The paper's true chance-corrected agreement K, or its alternative K*.
 
     Args:
-        design: A RaterModel, a Grid, or a list of settings as `Settings` takes them.
+        design: A model, a grid, or a list of settings as `Settings` takes them.
         star: Give K* in place of K.
         threads: The most threads to use; by default OpenMP's limit.
 
@@ -367,11 +373,12 @@ def true_agreement(
         >>> ira.true_agreement(ira.Grid.appendix_e()).shape
         (9, 1, 1, 5, 5, 1, 5, 4)
     """
-    if isinstance(design, RaterModel):
+    if isinstance(design, RaterModel | PanelModel):
         return design.k_star if star else design.k
     design = as_design(design)
     _checks.fits_in_memory(f"a grid of {design.size:,} settings", 8 * design.size, "use fewer values")
     result = np.empty(design.size)
-    for start, stop in spans(design.size):
-        result[start:stop] = solve_models(design.parameters(start, stop), thread_count(threads))[:, 5 if star else 4]
+    for start, stop in spans(design.size, 8192):
+        solved = design.family.solve(design.parameters(start, stop), thread_count(threads))
+        result[start:stop] = solved[:, -1 if star else -2]
     return result.reshape(design.shape, order="F")

@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 from ira import _checks
 from ira._version import __version__
+from ira.errors import InputError
 from ira.model import SAMPLING_ENGINES
-from ira.tables.registry import REGISTRY, STATISTICS
+from ira.study.families import FAMILIES
+from ira.tables.bootstrap import BOOTSTRAPS, check_resamples
+from ira.tables.registry import GENERAL, REGISTRY, STATISTICS, display_name
 from ira.tables.statistics import INTERVALS, check_correction
 
+STUDY_INTERVALS = (*INTERVALS, *BOOTSTRAPS)
 ENGINES = (*SAMPLING_ENGINES, "exact")
 TARGETS = {"k": "K", "k_star": "K*", "own": "its own population value"}
 # What a study keeps for each setting and statistic. Everything else follows from these and the target.
@@ -28,7 +32,8 @@ class CustomRecord(NamedTuple):
 class Method:
     """The options that decide a study's numbers. `run_study` describes them.
 
-    The exact engine has no replicates, seed or stream key. The seed is None also where `rng` was no number.
+    The exact engine has no replicates, and without a bootstrap no seed or stream key. The seed is None also where
+    `rng` was no number. `model` is "rater" or "panel". Only a bootstrap has `resamples`.
     """
 
     engine: str
@@ -41,24 +46,40 @@ class Method:
     yule_correction: float
     custom: tuple[CustomRecord, ...] = ()
     library_version: str = field(default=__version__, compare=False)
+    model: str = "rater"
+    resamples: int | None = None
 
     def __post_init__(self) -> None:
         _checks.choice("engine", self.engine, ENGINES)
         _checks.choice("target", self.target, TARGETS)
-        _checks.choice("interval", self.interval, INTERVALS)
+        _checks.choice("interval", self.interval, STUDY_INTERVALS)
         object.__setattr__(self, "confidence", _checks.confidence_level(self.confidence))
         object.__setattr__(self, "yule_correction", check_correction(self.yule_correction))
         if self.engine != "exact":
             object.__setattr__(self, "replicates", _checks.whole("replicates", self.replicates, 1, 10**12))
+        object.__setattr__(self, "resamples", check_resamples(self.resamples) if self.interval in BOOTSTRAPS else None)
+        if _checks.choice("model", self.model, FAMILIES) == "panel":
+            if self.engine != "latent":
+                raise InputError(f"the {self.engine} engine is for 2×2 tables; panel models have the latent one alone")
+            if self.yule_correction:
+                raise InputError("a study of panel models has no Yule's Y to correct")
+
+    @property
+    def built_in(self) -> tuple[str, ...]:
+        """The keys of the ten; for panel models, of the seven that serve any design."""
+        return GENERAL if self.model == "panel" else STATISTICS
 
     @property
     def statistics(self) -> tuple[str, ...]:
-        """The keys of the ten, then of the user's own."""
-        return (*STATISTICS, *(record.key for record in self.custom))
+        """The keys of the built-in statistics, then of the user's own."""
+        return (*self.built_in, *(record.key for record in self.custom))
 
     def names(self, short: bool = False) -> dict[str, str]:
         """Each statistic's display name, or its symbol."""
-        built_in = {key: entry.symbol if short else entry.name for key, entry in REGISTRY.items()}
+        many = self.model == "panel"
+        built_in = {
+            key: REGISTRY[key].symbol if short else display_name(key, many, many, False) for key in self.built_in
+        }
         return built_in | {record.key: record.name for record in self.custom}
 
     def target_column(self, key: str) -> str:

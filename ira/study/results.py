@@ -13,7 +13,7 @@ from ira._files import PathLike, replacing
 from ira._optional import require
 from ira._types import Array, Floats
 from ira.errors import StorageError
-from ira.study.design import AXES, Design, Grid, axis_keywords, given_axes, spans
+from ira.study.design import Crossed, Design, axis_keywords, spans
 from ira.study.folder import PARTS, Folder
 from ira.study.method import Method
 from ira.study.selection import Condition, select_settings
@@ -45,17 +45,17 @@ class Measure(ByStatistic[Floats]):
 class Study:
     """For each setting and statistic, how the estimates and intervals stand to the target.
 
-    The measures map each statistic to an array shaped like the design. All but `undefined` are taken over the tables
+    The measures map each statistic to an array shaped like the design. All but `undefined` are taken over the samples
     where the statistic is defined.
 
     Attributes:
-        design: The Grid or Settings.
+        design: The Grid, PanelGrid or Settings.
         method: The engine, replicates, seed and other options.
         mean, sd: The mean and the standard deviation of the estimates.
         target: What each statistic is compared with.
         bias, rmse: The mean error from the target, and its root mean square.
         coverage: The share of intervals that hold the target.
-        undefined: The share of tables where the statistic is 0/0.
+        undefined: The share of samples where the statistic is 0/0.
         bias_mcse, coverage_mcse: Monte Carlo standard errors; 0 for the exact engine.
 
     Example:
@@ -166,12 +166,21 @@ class Study:
         rho_u: Condition | None = None,
         rho_c: Condition | None = None,
         n: Condition | None = None,
+        p: Condition | None = None,
+        m: Condition | None = None,
+        errors: Condition | None = None,
+        difficulty: Condition | None = None,
+        weights: Condition | None = None,
+        missing: Condition | None = None,
+        raters: Condition | None = None,
+        categories: Condition | None = None,
     ) -> "Study":
         """The part of the study whose settings meet all the conditions.
 
         Args:
             theta, p1, p2, m1, m2, rho_u, rho_c, n: A value, a list of values, or a function that says whether to
                 keep a value. None keeps all.
+            p, m, errors, difficulty, weights, missing, raters, categories: The same, for panel models.
 
         Returns:
             A study of those settings, in memory.
@@ -182,7 +191,8 @@ class Study:
             >>> study.select(theta=0.5, n=lambda n: n > 20).design.size
             1
         """
-        design, rows = select_settings(self.design, given_axes(theta, p1, p2, m1, m2, rho_u, rho_c, n))
+        given = {name: value for name, value in locals().items() if name != "self" and value is not None}
+        design, rows = select_settings(self.design, given)
         return Study(design, self.method, {name: column[:][rows] for name, column in self.columns.items()})
 
     def summarise(self, by: Names = (), measures: Names = ("bias", "rmse", "coverage", "undefined")) -> Summary:
@@ -202,7 +212,7 @@ class Study:
             >>> [(row["n"], round(row["median"], 4)) for row in rows if row["statistic"] == "percent_agreement"]
             [(15, 0.125), (60, 0.0625)]
         """
-        grouping, labels = group_by(self.design, _listed("by", by, AXES))
+        grouping, labels = group_by(self.design, _listed("by", by, self.design.names))
         found = {
             measure: boxes(self.read, self.design.size, measure, self.statistics, grouping, len(labels))
             for measure in _listed("a measure", measures, (*MEASURES, "sd"))
@@ -217,7 +227,7 @@ class Study:
         )
 
     def _frame(self, measures: Names, start: int, stop: int) -> dict[str, Array]:
-        frame = {name: self.design.column(name, start, stop) for name in AXES}
+        frame = {name: self.design.column(name, start, stop) for name in self.design.names}
         frame |= {name: self.columns[name][start:stop] for name in ("k", "k_star")}
         names = _listed("a measure", measures, (*MEASURES, "sd", "target"))
         return frame | {f"{key}_{x}": self.read(x, key, start, stop) for key in self.statistics for x in names}
@@ -297,9 +307,12 @@ class Study:
             ('statistic', 'setting')
         """
         xarray = require("xarray", "frames")
-        on_grid = isinstance(self.design, Grid)
-        dimensions = AXES if on_grid else ("setting",)
-        coordinates = {name: (name if on_grid else "setting", getattr(self.design, name)) for name in AXES}
+        on_grid, along = isinstance(self.design, Crossed), map(self.design._along, self.design.names)
+        dimensions = self.design.axes if on_grid else ("setting",)
+        coordinates = {
+            name: (axis if on_grid else "setting", values)
+            for name, (axis, values) in zip(self.design.names, along, strict=True)
+        }
         variables = {
             name: (("statistic", *dimensions), np.stack(list(Measure(self, name).values())))
             for name in _listed("a measure", measures, (*MEASURES, "sd", "target"))

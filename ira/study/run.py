@@ -16,13 +16,18 @@ from ira._files import PathLike
 from ira._types import Floats, Seed
 from ira._wording import option
 from ira.errors import InputError
-from ira.study.chunk import Worker
-from ira.study.custom import OwnStatistics, as_statistics
+from ira.study.custom import OwnStatistics, Statistic, as_statistics, fingerprint_on
 from ira.study.design import Design, Span, as_design
+from ira.study.families import PANEL
 from ira.study.folder import Folder
 from ira.study.method import CustomRecord, Method
+from ira.study.panel_chunk import PanelWorker
 from ira.study.results import Study, load_study
 from ira.study.schedule import check_executor, plan_chunks, run_chunks
+from ira.study.table_chunk import TableWorker
+from ira.tables.bootstrap import BOOTSTRAPS
+
+STUDY_RESAMPLES = 999
 
 
 def _check_size(design: Design, method: Method, out: PathLike | None) -> None:
@@ -40,6 +45,14 @@ def _check_size(design: Design, method: Method, out: PathLike | None) -> None:
         raise InputError(f"{what} would need {size / 1e9:,.1f} GB, and the disk of {out} has {disk / 1e9:,.1f} GB")
 
 
+def _record(statistic: Statistic, design: Design, confidence: float) -> CustomRecord:
+    if design.family is PANEL:
+        fingerprint = fingerprint_on(statistic, design.parameters(0, 1)[0], confidence)
+    else:
+        fingerprint = statistic.fingerprint(confidence)
+    return CustomRecord(statistic.key, statistic.name or statistic.key, statistic.interval is not None, fingerprint)
+
+
 def run_study(
     design: Design | Iterable[Any],
     engine: str = "multinomial",
@@ -50,6 +63,7 @@ def run_study(
     *,
     target: str = "k",
     interval: str = "asymptotic",
+    resamples: int = STUDY_RESAMPLES,
     confidence: float = 0.95,
     yule_correction: float = 0.0,
     custom: OwnStatistics | None = None,
@@ -60,14 +74,16 @@ def run_study(
     """Find each statistic's bias, RMSE and coverage in each setting.
 
     Args:
-        design: A Grid, or a list of settings as `Settings` takes them.
-        engine: "multinomial" draws tables, "latent" draws subjects, and "exact" sums over all tables.
-        replicates: Tables drawn for each setting. The exact engine ignores this and `rng`.
+        design: A Grid, a PanelGrid, or a list of settings as `Settings` takes them.
+        engine: "multinomial" draws tables, "latent" draws subjects, and "exact" sums over all tables. Panel
+            models are always drawn item by item, which is recorded as "latent".
+        replicates: Samples drawn for each setting. The exact engine ignores this.
         rng: A seed. It gives the same results for any threads, CPU path, executor and sub-grid.
         threads: The most threads to use; by default OpenMP's limit, or one for each task of an executor.
         executor: A concurrent.futures executor or a Dask client.
         target: What bias, RMSE and coverage refer to: "k", "k_star", or each statistic's "own" population value.
-        interval: "asymptotic" or "score".
+        interval: "asymptotic", "score", or a bootstrap: "percentile" or "bca".
+        resamples: Of each sample, for a bootstrap.
         confidence: The level of the intervals.
         yule_correction: Added to each count for the estimate of Yule's Y.
         custom: Your own statistics: a list of `Statistic`, or a mapping of keys to functions.
@@ -86,25 +102,28 @@ def run_study(
         >>> study.bias["bennett_s"].round(4).ravel().tolist()
         [-0.15, -0.15, -0.15, -0.15]
     """
-    design, own, sampled = as_design(design), as_statistics(custom), engine != "exact"
-    confidence = _checks.confidence_level(confidence)
+    design, own, confidence = as_design(design), as_statistics(custom), _checks.confidence_level(confidence)
+    seeded = engine != "exact" or interval in BOOTSTRAPS
     method = Method(
-        engine,
-        replicates if sampled else None,
-        int(rng) if sampled and isinstance(rng, numbers.Integral) else None,
-        _checks.stream_key(rng) if sampled else None,
+        "latent" if design.family is PANEL and engine == "multinomial" else engine,
+        None if engine == "exact" else replicates,
+        int(rng) if seeded and isinstance(rng, numbers.Integral) else None,
+        _checks.stream_key(rng) if seeded else None,
         target,
         interval,
         confidence,
         yule_correction,
-        tuple(CustomRecord(x.key, x.name or x.key, x.interval is not None, x.fingerprint(confidence)) for x in own),
+        tuple(_record(statistic, design, confidence) for statistic in own),
+        model=design.family.name,
+        resamples=resamples,
     )
     thread_count(threads)
     check_executor(executor)
     _check_size(design, method, out)
     if executor is not None and threads is None:
         threads = 1
-    worker = Worker(method, own, design.size / len(design.levels("n")), threads)
+    per_n = design.size / len(design.levels("n"))
+    worker = PanelWorker(method, own, threads) if design.family is PANEL else TableWorker(method, own, per_n, threads)
 
     def compute(chunks: list[Span], keep: Callable[[Span, dict[str, Floats]], None]) -> None:
         done = design.size - sum(stop - start for start, stop in chunks)

@@ -1,6 +1,6 @@
 """The sums of the latent and the multinomial engine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,20 @@ from ira.study.design import spans
 from ira.study.method import Method
 from ira.study.sources import BuiltIn, Source, Tabulated, evaluate_distinct
 from ira.tables.statistics import critical_value
+
+
+def sum_in_order(
+    add: Callable[[slice, int, int], Floats], shape: tuple[int, ...], replicates: int, block: int, blocks: int
+) -> Floats:
+    """Sum what `add(settings, first replicate, replicates)` gives for each block, with so many `blocks` at once."""
+    sums = np.zeros((*shape, 4))
+    for start, stop in spans(len(sums), blocks):
+        for first, last in spans(replicates, block * (blocks // (stop - start))):
+            more = add(slice(start, stop), first, last - first)
+            # Blocks are added one by one in their order, however they were batched.
+            more[:, 0] += sums[start:stop]
+            more.sum(axis=1, out=sums[start:stop])
+    return sums
 
 
 def sampled_sums(
@@ -35,11 +49,4 @@ def sampled_sums(
         critical = critical_value(method.confidence)
         return simulation.tally(targets[rows], critical, method.yule_correction, formulas, lookups, tables)
 
-    sums = np.zeros((*targets.shape, 4))
-    for start, stop in spans(len(cells), blocks):
-        for first, last in spans(method.replicates, BLOCK_SIZE * (blocks // (stop - start))):
-            more = add(slice(start, stop), first, last - first)
-            # Blocks are added one by one in their order, however they were batched.
-            more[:, 0] += sums[start:stop]
-            more.sum(axis=1, out=sums[start:stop])
-    return sums
+    return sum_in_order(add, targets.shape, method.replicates, BLOCK_SIZE, blocks)

@@ -6,14 +6,29 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
 
 from ira._checks import shown
-from ira._types import Floats
+from ira._types import Array, Floats
 from ira.errors import InputError
 from ira.study.chunk import Worker
 from ira.study.design import Design, Grid, Span, spans
 from ira.study.method import Method
+from ira.study.panel_chunk import replicate_seconds
 from ira.study.sources import MAX_TABULATED
 
 _LARGEST_CHUNK = 24576
+
+
+def _seconds(design: Design, method: Method) -> float:
+    """The rough cost of the dearest setting."""
+    n = float(design.levels("n")[-1])
+    if method.replicates is None:
+        seconds = 2e-8 * n**1.5
+    elif method.model == "panel":
+        return 2e-4 + method.replicates * replicate_seconds(method, n, float(design.levels("raters")[-1]))
+    else:
+        seconds = method.replicates * (4e-9 * n if method.engine == "latent" else 3e-8 + 1.5e-10 * min(n, 1024))
+    if method.interval != "asymptotic" and n > MAX_TABULATED:
+        seconds += (2e-7 * method.resamples if method.resamples else 2e-4) * (method.replicates or n**1.5)
+    return seconds
 
 
 def plan_chunks(design: Design, method: Method, many: bool = True) -> list[Span]:
@@ -21,13 +36,7 @@ def plan_chunks(design: Design, method: Method, many: bool = True) -> list[Span]
 
     With `many`, a small study is cut up too, to be shared out or resumed; that costs a little time.
     """
-    n = float(design.levels("n")[-1])
-    if method.replicates is None:
-        seconds = 2e-8 * n**1.5
-    else:
-        seconds = method.replicates * (4e-9 * n if method.engine == "latent" else 3e-8 + 1.5e-10 * min(n, 1024))
-    if method.interval == "score" and n > MAX_TABULATED:
-        seconds += 2e-4 * (method.replicates or n**1.5)
+    seconds = _seconds(design, method)
     size = min(_LARGEST_CHUNK, math.ceil(3 / seconds))
     if many:
         size = min(size, max(design.size // 16, math.ceil(0.02 / seconds)))
@@ -38,7 +47,7 @@ def plan_chunks(design: Design, method: Method, many: bool = True) -> list[Span]
     return list(spans(design.size, size))
 
 
-def _arguments(design: Design, span: Span) -> tuple[Floats, Any]:
+def _arguments(design: Design, span: Span) -> tuple[Array, Array]:
     return design.parameters(*span), design.column("n", *span)
 
 

@@ -1,6 +1,6 @@
 """Choosing settings by their parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,33 +8,41 @@ import numpy as np
 from ira import _checks
 from ira._types import Array, Flags, Ints
 from ira.errors import InputError
-from ira.study.design import AXES, Design, Grid, Levels, Settings
+from ira.study.design import Crossed, Design, Levels
+from ira.study.design_file import make_grid, make_list
 from ira.tables.counts import as_numbers
 
-Condition: TypeAlias = Levels | Callable[[float], object]
+Condition: TypeAlias = Levels | str | Iterable[Any] | Callable[[Any], object]
 
 
-def _matches(name: str, values: Array, condition: Any) -> Flags:
+def _matches(design: Design, name: str, values: Array, condition: Any) -> Flags:
+    family = design.family
     if callable(condition):
-        return np.array([bool(condition(value)) for value in values.tolist()])
-    wanted = as_numbers(name, list(condition) if isinstance(condition, set) else condition).reshape(-1, 1)
-    close = np.abs(values - wanted) <= 1e-12
-    if (absent := wanted[~close.any(axis=1), 0]).size:
-        raise InputError(f"no setting has {name} = {absent[0]:g}; it has {_checks.shown(np.unique(values).tolist())}")
+        return np.array([bool(condition(value)) for value in family.meanings(name, values)])
+    if values.dtype.kind == "U":
+        wanted = np.array([str(family.check(name, level)) for level in family.split(name, condition)])
+        close = values == wanted[:, None]
+    else:
+        wanted = as_numbers(name, list(condition) if isinstance(condition, set) else condition).ravel()
+        close = np.abs(values - wanted[:, None]) <= 1e-12
+    if absent := wanted[~close.any(axis=1)].tolist():
+        shown = absent[0] if isinstance(absent[0], str) else f"{absent[0]:g}"
+        raise InputError(f"no setting has {name} = {shown}; it has {_checks.shown(np.unique(values).tolist())}")
     return np.asarray(close.any(axis=0))
 
 
 def select_settings(design: Design, conditions: Mapping[str, Condition]) -> tuple[Design, Ints]:
     """The design of the settings that meet all conditions, and their rows in the old one."""
-    kept = {name: np.ones(len(getattr(design, name)), dtype=bool) for name in AXES}
+    kept = {name: np.ones(len(getattr(design, name)), dtype=bool) for name in design.axes}
     for name, condition in conditions.items():
-        kept[name] = _matches(name, getattr(design, name), condition)
-    if isinstance(design, Grid):
+        axis, values = design._along(name)
+        kept[axis] &= _matches(design, name, values, condition)
+    if isinstance(design, Crossed):
         rows = np.ravel_multi_index(np.ix_(*kept.values()), design.shape, order="F").ravel(order="F")
     else:
         rows = np.flatnonzero(np.logical_and.reduce(list(kept.values())))
     if not len(rows):
         raise InputError(f"no setting meets the conditions on {', '.join(conditions)}")
-    if isinstance(design, Grid):
-        return Grid(*(getattr(design, name)[mask] for name, mask in kept.items())), rows
-    return Settings(zip(*(getattr(design, name)[rows].tolist() for name in AXES), strict=True)), rows
+    family, crossed = design.family, isinstance(design, Crossed)
+    left = {name: family.meanings(name, getattr(design, name)[kept[name] if crossed else rows]) for name in kept}
+    return make_grid(family, left) if crossed else make_list(left), rows

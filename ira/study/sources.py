@@ -10,11 +10,13 @@ from ira._types import Floats, Ints
 from ira.study.custom import Statistic
 from ira.study.design import spans
 from ira.study.method import Method
+from ira.tables.bootstrap import bootstrap_tables
 from ira.tables.registry import STATISTICS
 from ira.tables.statistics import summarise_rows
 
 # Keeping the values of every table takes memory in proportion to N^3.
 MAX_TABULATED = 256
+_SPREAD = np.array([1, 2**16 + 1, 2**32 + 15, 2**48 + 21], dtype=np.uint64)  # tells tables apart
 
 
 def table_count(n: int) -> int:
@@ -44,6 +46,13 @@ class BuiltIn:
     def evaluate(self, tables: Ints, keys: Sequence[str], threads: int) -> Floats:
         method = self._method
         values = summarise_rows(tables, keys, method.interval, method.confidence, method.yule_correction, threads)
+        if method.resamples is not None:
+            # A table's resamples follow from the seed and its counts alone, and its mirror images share them.
+            a, b, c, d = tables.T
+            folded = np.column_stack([np.minimum(a, d), np.minimum(b, c), np.maximum(b, c), np.maximum(a, d)])
+            streams = folded.astype(np.uint64) @ _SPREAD + np.uint64(method.stream_key or 0)
+            how = method.interval, method.confidence, method.yule_correction, method.resamples
+            values[:, 1:] = bootstrap_tables(folded, keys, *how, streams, threads).transpose(1, 2, 0)[:, :3]
         return values.take([0, 2, 3], axis=1)
 
 

@@ -16,11 +16,14 @@ import numpy as np
 from ira._files import PathLike, replacing
 from ira._types import Floats
 from ira.errors import StorageError
-from ira.study.design import AXES, Design, Grid, Settings
+from ira.study.design import Crossed, Design
+from ira.study.design_file import make_grid, make_list
+from ira.study.families import FAMILIES
 from ira.study.method import CustomRecord, Method
 
 FORMAT = "ira-study"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_ADDED_IN_2 = {"model": "rater", "resamples": None}  # with what version 1 means by leaving them out
 FILE_NAME = "study.ira"
 _HEADER = "study.json"
 _KEEP_OPEN = os.name != "nt"  # Windows can neither replace nor remove an open file
@@ -33,13 +36,16 @@ class Column(Protocol):
 
 
 def encode_header(design: Design, method: Method) -> str:
-    """What identifies a study, as JSON."""
+    """What identifies a study, as JSON, in the earliest version of the format that can hold it."""
     options = dataclasses.asdict(method) | {"custom": [record._asdict() for record in method.custom]}
+    is_first = all(options[name] == value for name, value in _ADDED_IN_2.items())
+    if is_first:
+        options = {name: value for name, value in options.items() if name not in _ADDED_IN_2}
     header = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": 1 if is_first else FORMAT_VERSION,
         "library_version": options.pop("library_version"),
-        "design": {"kind": "grid" if isinstance(design, Grid) else "settings", "values": design.to_dict()},
+        "design": {"kind": "grid" if isinstance(design, Crossed) else "settings", "values": design.to_dict()},
         "method": options,
     }
     return json.dumps(header)
@@ -67,10 +73,11 @@ def decode_header(text: bytes, path: PathLike) -> tuple[Design, Method]:
                 f"{path} has format version {header['format_version']}, from a newer ira "
                 f"({header.get('library_version')}); this one reads up to version {FORMAT_VERSION}, so upgrade it"
             )
-        values = [header["design"]["values"][name] for name in AXES]
-        design = Grid(*values) if header["design"]["kind"] == "grid" else Settings(zip(*values, strict=True))
         options = header["method"] | {"custom": tuple(CustomRecord(**x) for x in header["method"]["custom"])}
-        return design, Method(**options, library_version=header["library_version"])
+        method = Method(**options, library_version=header["library_version"])
+        family = FAMILIES[method.model]
+        values = {name: header["design"]["values"][name] for name in family.axes}
+        return make_grid(family, values) if header["design"]["kind"] == "grid" else make_list(values), method
 
 
 def write_archive(

@@ -1,6 +1,6 @@
 """The distribution of a study's measures over its settings."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -51,7 +51,7 @@ def boxes(
     return [{key: next(found) for key in keys} for _ in range(groups)]
 
 
-def group_by(design: Design, names: Sequence[str]) -> tuple[Grouping, list[dict[str, float]]]:
+def group_by(design: Design, names: Sequence[str]) -> tuple[Grouping, list[dict[str, Any]]]:
     """The grouping by the values of some parameters, and those values for each group that occurs."""
     levels = [design.levels(name) for name in names]
 
@@ -61,15 +61,17 @@ def group_by(design: Design, names: Sequence[str]) -> tuple[Grouping, list[dict[
             code = code * len(values) + np.searchsorted(values, design.column(name, start, stop))
         return code
 
+    def labels(places: Iterable[Ints]) -> list[dict[str, Any]]:
+        columns = [values[place].tolist() for values, place in zip(levels, places, strict=True)]
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)] or [{}]
+
     if np.prod([float(len(values)) for values in levels]) > 2**62:  # a list of settings off any grid
-        rows = np.column_stack([design.column(name, 0, design.size) for name in names])
-        distinct, inverse = np.unique(rows, axis=0, return_inverse=True)
-        return (lambda start, stop: inverse.ravel()[start:stop]), [dict(zip(names, x, strict=True)) for x in distinct]
+        rows = [np.searchsorted(x, design.column(name, 0, design.size)) for name, x in zip(names, levels, strict=True)]
+        distinct, inverse = np.unique(rows, axis=1, return_inverse=True)
+        return (lambda start, stop: inverse.ravel()[start:stop]), labels(distinct)
     occurring = np.unique(np.concatenate([np.unique(codes(*span)) for span in spans(design.size)]))
     places = np.unravel_index(occurring, [len(values) for values in levels]) if names else ()
-    columns = [values[place].tolist() for values, place in zip(levels, places, strict=True)]
-    labels = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)] or [{}]
-    return (lambda start, stop: np.searchsorted(occurring, codes(start, stop))), labels
+    return (lambda start, stop: np.searchsorted(occurring, codes(start, stop))), labels(places)
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,10 +7,9 @@ import numpy as np
 
 from ira import _checks
 from ira._core import tables as core
-from ira._core.gaussian import normal_quantile
+from ira._core.bootstrap import limits, resample_tables, skewness
 from ira._core.resampling import invert_multinomials
-from ira._core.simulate import Simulation
-from ira._types import Counts, Floats, Seed
+from ira._types import Array, Counts, Floats, Seed
 from ira.tables.registry import INDEX
 
 BOOTSTRAPS = ("percentile", "bca")
@@ -33,30 +32,12 @@ def check_resamples(value: object) -> int:
 
 def acceleration(influence: Floats, weights: Floats) -> float:
     """Efron's acceleration, from the influence of each kind of unit and the number of such units."""
-    known = np.isfinite(influence) & (weights > 0)
-    influence, weights = influence[known], weights[known]
-    centred = influence - influence @ weights / max(weights.sum(), 1)
-    spread = float(centred**2 @ weights)
-    return float(centred**3 @ weights) / (6 * spread**1.5) if spread > 1e-200 else 0.0
+    return skewness(np.ascontiguousarray(influence, np.float64), np.ascontiguousarray(weights, np.float64))
 
 
 def interval(estimate: float, draws: Floats, confidence: float, skew: float | None) -> Resampled:
     """The percentile interval of some resampled values or, given the acceleration `skew`, the BCa interval."""
-    kept = np.sort(draws)[: np.count_nonzero(draws == draws)]
-    undefined = 1 - len(kept) / len(draws)
-    if len(kept) < 2 or estimate != estimate:
-        return Resampled(np.nan, np.nan, np.nan, undefined)
-    levels = np.array([1 - confidence, 1 + confidence]) / 2
-    if skew is not None:
-        from scipy.special import ndtr
-
-        # Ties count half: on small tables many resamples equal the estimate.
-        below = np.searchsorted(kept, [estimate - 1e-12, estimate + 1e-12]).sum() / 2
-        bias = normal_quantile(min(max(below, 0.5), len(kept) - 0.5) / len(kept))
-        z = bias + np.array([normal_quantile(level) for level in levels])
-        levels = ndtr(bias + z / np.maximum(1 - skew * z, 1e-12))
-    low, high = np.interp(levels * (len(kept) - 1), np.arange(len(kept)), kept).tolist()
-    return Resampled(float(kept.std(ddof=1)), low, high, undefined)
+    return Resampled(*limits(estimate, draws, confidence, skew))
 
 
 def _block_sizes(units: int, resamples: int) -> list[int]:
@@ -91,6 +72,22 @@ def draw_clusters(clusters: int, resamples: int, rng: Seed) -> Iterator[Floats]:
         yield np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(np.float64)
 
 
+def bootstrap_tables(
+    tables: Counts,
+    keys: Sequence[str],
+    method: str,
+    confidence: float,
+    correction: float,
+    resamples: int,
+    streams: Sequence[int] | Array,
+    threads: int,
+) -> Floats:
+    """The fields of `Resampled`, shaped (tables, statistics, 4), for rows of four counts with a stream key each."""
+    rows, indices = np.ascontiguousarray(tables, np.float64), tuple(INDEX[key] for key in keys)
+    own = np.asarray(streams, dtype=np.uint64)
+    return resample_tables(rows, own, indices, method == "bca", confidence, correction, resamples, threads)
+
+
 def bootstrap_table(
     table: Counts,
     keys: Sequence[str],
@@ -111,16 +108,12 @@ def bootstrap_table(
         return values[:, 0]
 
     table = table.astype(np.float64)
-    if clusters is None:  # drawing items with replacement is drawing a multinomial table
-        simulation = Simulation(
-            "multinomial", _checks.stream_key(rng), None, table[None], int(table.sum()), 0, resamples, threads
-        )
-        drawn: Counts = simulation.tables()[0]
-        units, weights = np.eye(4), table
-    else:
-        units, weights = clusters, np.ones(len(clusters))
-        drawn = np.vstack([block @ units for block in draw_clusters(len(units), resamples, rng)])
-    centres, jackknife = estimates(table[None])[:, 0].tolist(), estimates(np.maximum(table - units, 0))
+    if clusters is None:
+        how = method, confidence, correction, resamples, [_checks.stream_key(rng)], threads
+        return [Resampled(*found) for found in bootstrap_tables(table[None], keys, *how)[0].tolist()]
+    weights = np.ones(len(clusters))
+    drawn = np.vstack([block @ clusters for block in draw_clusters(len(clusters), resamples, rng)])
+    centres, jackknife = estimates(table[None])[:, 0].tolist(), estimates(np.maximum(table - clusters, 0))
     return [
         interval(centre, draws, confidence, acceleration(-left_out, weights) if method == "bca" else None)
         for centre, draws, left_out in zip(centres, estimates(drawn), jackknife, strict=True)

@@ -11,7 +11,7 @@ from ira._core.gaussian import normal_quantile
 from ira._core.runtime import thread_count
 from ira._core.score import fill_score_limits
 from ira._types import Counts, Floats, Seed, Values
-from ira.tables.bootstrap import BOOTSTRAPS, RESAMPLES, bootstrap_table, check_resamples
+from ira.tables.bootstrap import BOOTSTRAPS, RESAMPLES, bootstrap_tables, check_resamples
 from ira.tables.counts import Batch, OneTable, Value, as_tables
 from ira.tables.registry import INDEX, STATISTICS, ByStatistic, resolve_all
 
@@ -198,9 +198,10 @@ def table_statistics(
     out = _checks.output(out, (len(keys), 4 if interval else 2, *shape), np.float64, tables)
     values = summarise_rows(rows, keys, interval, confidence, yule_correction, threads, small_sample, out)
     if interval in BOOTSTRAPS:
-        options = confidence, yule_correction, check_resamples(resamples), _checks.generator(rng), threads
-        for index, row in enumerate(rows):
-            values[:, 1:, index] = [found[:3] for found in bootstrap_table(row, keys, interval, *options)]
+        resamples, generator = check_resamples(resamples), _checks.generator(rng)
+        streams = [_checks.stream_key(generator) for _ in rows]
+        found = bootstrap_tables(rows, keys, interval, confidence, yule_correction, resamples, streams, threads)
+        values[:, 1:] = found.transpose(1, 2, 0)[:, :3]
     return TableStatistics(keys, out if shape else out.tolist())
 
 

@@ -1,0 +1,1 @@
+"""The panel model: many raters and categories, and items that differ in difficulty."""

@@ -1,0 +1,76 @@
+"""Designs from plain values, and from TOML files."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ira._files import PathLike
+from ira.errors import InputError
+from ira.study.design import Crossed, Design, Grid, Settings
+from ira.study.families import PANEL, Family, family_of
+from ira.study.panel_grid import PanelGrid
+
+
+def make_grid(family: Family, levels: Mapping[str, Any]) -> Crossed:
+    """The grid of a family, from the levels of its axes by name."""
+    named = dict(zip(family.axes, family.in_axis_order(levels), strict=True))
+    return PanelGrid(**named) if family is PANEL else Grid(**named)
+
+
+def make_list(columns: Mapping[str, Sequence[Any]]) -> Settings:
+    """A list of settings, from each axis's value in each."""
+    return Settings(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+
+@contextlib.contextmanager
+def _blaming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except UnicodeError:
+        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+    except RecursionError:
+        raise InputError(f"{path} nests too deeply; give each parameter a number or a flat list") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parse(path: PathLike) -> dict[str, Any]:
+    import tomllib
+
+    with open(path, "rb") as file:
+        data = file.read()
+    values = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    return values["grid"] if list(values) == ["grid"] and isinstance(values["grid"], dict) else values
+
+
+def read_grid(path: PathLike, family: Family) -> Crossed:
+    """A grid of one family."""
+    with _blaming(path):
+        return make_grid(family, _parse(path))
+
+
+def read_design(path: PathLike) -> Design:
+    """The settings in a TOML file, of either model.
+
+    Args:
+        path: A file that gives each axis of a `Grid` or a `PanelGrid` its levels, at the top or under [grid]; or that
+            has a [[settings]] table for each setting of a list, with what they share at the top.
+
+    Returns:
+        A `Grid`, a `PanelGrid` or `Settings`.
+
+    Example:
+        >>> with open("panel.toml", "w") as file:
+        ...     print("theta = [0.5, 0.3, 0.2]", "p = 0.5", "m = 0.2", "rho_u = 0", "rho_c = 0", sep="\\n", file=file)
+        ...     print("settings = [{raters = 3, n = 100}, {raters = 6, n = 50}]", file=file)
+        >>> ira.read_design("panel.toml").raters.tolist()
+        [3, 6]
+    """
+    with _blaming(path):
+        values = _parse(path)
+        if "settings" not in values:
+            return make_grid(family_of(values), values)
+        listed = values.pop("settings")
+        if not isinstance(listed, list) or not all(isinstance(setting, dict) for setting in listed):
+            raise InputError("give each setting a table of its own, under [[settings]]")
+        return Settings([values | setting for setting in listed])
