@@ -4,7 +4,7 @@ import argparse
 import contextlib
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,27 +13,54 @@ from rich.progress import Progress
 
 from ira._optional import require
 from ira.errors import InputError
-from ira.report.study import medians_dict, medians_document, output_names, write_study_report
+from ira.report import interval_study
+from ira.report.study import medians_dict, medians_document, output_names, write_report
 from ira.report.text import to_text
-from ira.study.design import Grid
+from ira.study.analyses import analyse
+from ira.study.design import Design, Grid
+from ira.study.design_file import read_design
+from ira.study.families import PANEL
 from ira.study.folder import PARTS
-from ira.study.method import ENGINES, TARGETS
-from ira.study.run import run_study
+from ira.study.method import ENGINES, STUDY_INTERVALS, TARGETS
+from ira.study.panel_grid import PanelGrid
+from ira.study.results import Study
+from ira.study.run import STUDY_RESAMPLES, run_study
 from ira.study.storage import FILE_NAME
-from ira.tables.statistics import INTERVALS
 
-_GRIDS = {"paper": Grid.paper, "appendix-e": Grid.appendix_e}
+
+def _interval_grid() -> Grid:
+    """The ends and the middle of the paper's levels. Above 1/2, θ repeats the results below it."""
+    odd, wrong = [0.1, 0.5, 0.9], [0.1, 0.3, 0.5]
+    return Grid([0.1, 0.2, 0.3, 0.4, 0.5], odd, odd, wrong, wrong, odd, odd, [25, 50, 100])
+
+
+_GRIDS: dict[str, Callable[[], Design]] = {
+    "paper": Grid.paper,
+    "appendix-e": Grid.appendix_e,
+    "panel": PanelGrid.built_in,
+    "intervals": _interval_grid,
+}
+_DEFAULTS = {"engine": "multinomial", "target": "k", "interval": "asymptotic"}
+_OWN_DEFAULTS = {"intervals": {"engine": "exact", "target": "own", "interval": "all"}}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("grid", nargs="?", default="paper", metavar="paper|appendix-e|GRID.toml", help="the settings (default: paper)")
-    add("--engine", choices=ENGINES, default="multinomial", help="default: multinomial")
-    add("--replicates", type=int, default=1000, metavar="R", help="tables drawn for each setting (default: 1000)")
+    add(
+        "grid",
+        nargs="?",
+        default="paper",
+        metavar="paper|appendix-e|panel|intervals|FILE.toml",
+        help="the settings (default: paper). panel has more raters and categories; intervals runs a part of the "
+        "paper's grid with --interval all --target own --engine exact",
+    )
+    add("--engine", choices=ENGINES, help="default: multinomial; panel models are always latent")
+    add("--replicates", type=int, default=1000, metavar="R", help="samples drawn for each setting (default: 1000)")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
     add("--threads", type=int, metavar="T", help="default: all processors")
-    add("--target", choices=TARGETS, default="k", help="what bias and coverage refer to (default: k)")
-    add("--interval", choices=INTERVALS, default="asymptotic", help="default: asymptotic, as in the paper")
+    add("--target", choices=TARGETS, help="what bias and coverage refer to (default: k)")
+    add("--interval", choices=[*STUDY_INTERVALS, "all"], help="default: asymptotic, as in the paper; all compares them")
+    add("--resamples", type=int, default=STUDY_RESAMPLES, metavar="B", help="for a bootstrap (default: %(default)s)")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
     add("--yule-correction", type=float, default=0.0, metavar="C", help="added to each cell for Y (default: 0)")
     add("--out", type=Path, metavar="DIR", help="write results, figures and a report; a broken run resumes")
@@ -42,12 +69,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=["text", "json"], default="text")
 
 
-def _grid(name: str) -> Grid:
+def _grid(name: str) -> Design:
     if name in _GRIDS:
         return _GRIDS[name]()
     if not Path(name).exists():
-        raise InputError(f"the grid {name!r} is not paper, appendix-e or a file that exists")
-    return Grid.from_toml(name)
+        raise InputError(f"the grid {name!r} is not {', '.join(_GRIDS)} or a file that exists")
+    return read_design(name)
 
 
 @contextlib.contextmanager
@@ -88,21 +115,48 @@ def _progress(total: int) -> Iterator[Callable[[int], None]]:
     yield log
 
 
-def run(arguments: argparse.Namespace) -> None:
-    grid, out = _grid(arguments.grid), arguments.out
-    if out and not arguments.overwrite and not any((out / name).exists() for name in (FILE_NAME, PARTS)):
-        for name in output_names():
+def _check_folder(out: Path | None, overwrite: bool, ours: Iterable[Path], names: Iterable[str]) -> None:
+    """Refuse to write over files, unless a study shows that they are ours."""
+    if out and not overwrite and not any((out / x / name).exists() for x in ours for name in (FILE_NAME, PARTS)):
+        for name in names:
             if (out / name).exists():
                 raise InputError(f"{out} has a {name} from something else; choose another folder, or pass --overwrite")
-    names = "target", "interval", "confidence", "yule_correction", "out", "overwrite", "threads", "engine", "replicates"
-    options = {name: getattr(arguments, name) for name in names}
-    with _cluster(arguments.scheduler) as executor, _progress(grid.size) as progress:
-        study = run_study(grid, rng=arguments.seed, executor=executor, progress=progress, **options)
-    summary = study.summarise()
-    if out:
-        notes = write_study_report(study, out, summary)
-        print(*notes, f"The report is {out / 'report.html'}", sep="\n", file=sys.stderr)
-    if arguments.format == "json":
-        print(json.dumps(medians_dict(study, summary), indent=2))
+
+
+def _run_each(design: Design, folders: dict[str, Path], options: dict[str, Any]) -> dict[str, Study]:
+    """A study for each interval, in its own folder under the output."""
+    studies: dict[str, Study] = {}
+    out, seed = options["out"], options["seed"]
+    names = "target", "confidence", "yule_correction", "overwrite", "threads", "engine", "replicates", "resamples"
+    with _cluster(options["scheduler"]) as executor, _progress(design.size * len(folders)) as progress:
+        for interval, folder in folders.items():
+            studies[interval] = run_study(
+                design,
+                rng=seed,
+                executor=executor,
+                interval=interval,
+                out=out and out / folder,
+                progress=lambda done: progress(design.size * len(studies) + done),
+                **{name: options[name] for name in names},
+            )
+    return studies
+
+
+def run(arguments: argparse.Namespace) -> None:
+    design, out = _grid(arguments.grid), arguments.out
+    defaults = _OWN_DEFAULTS.get(arguments.grid, _DEFAULTS)
+    options = vars(arguments) | {name: getattr(arguments, name) or value for name, value in defaults.items()}
+    if options["interval"] == "all":
+        folders = {interval: Path(interval) for interval in STUDY_INTERVALS}
+        _check_folder(out, arguments.overwrite, folders.values(), interval_study.OUTPUT_NAMES)
+        compared = interval_study.IntervalStudies(_run_each(design, folders, options))
+        notes, values, document = compared.write(out) if out else [], compared.to_dict(), compared.document()
     else:
-        print(to_text(medians_document(study, summary)))
+        _check_folder(out, arguments.overwrite, [Path()], output_names())
+        (study,) = _run_each(design, {options["interval"]: Path()}, options).values()
+        summary, found = study.summarise(), analyse(study) if out or design.family is PANEL else None
+        notes = write_report(study, out, summary, found) if out and found else []
+        values, document = medians_dict(study, summary, found), medians_document(study, summary, found)
+    if out:
+        print(*notes, f"The report is {out / 'report.html'}", sep="\n", file=sys.stderr)
+    print(json.dumps(values, indent=2) if arguments.format == "json" else to_text(document))

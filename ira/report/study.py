@@ -1,5 +1,6 @@
 """A study's summary, report and output files."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -11,9 +12,10 @@ from ira.errors import MissingExtraError
 from ira.report.canvas import save_figure
 from ira.report.document import Bullets, Document, Heading, Image, Paragraph, Table, json_ready, number, percent
 from ira.report.html import to_page
+from ira.report.panel_study import findings_dict, findings_section, strata_section
 from ira.report.study_figures import draw_figures
-from ira.study.analyses import HIGH, LOW, analyse
-from ira.study.design import AXES
+from ira.study.analyses import HIGH, LOW, Analyses, analyse
+from ira.study.families import PANEL
 from ira.study.method import TARGETS
 from ira.study.published import CITATION, PUBLISHED, TOLERANCE, Claim, check_claims, paper_grid
 from ira.study.results import Study
@@ -30,6 +32,9 @@ _FIGURES = {
         f"Where both raters are always uncertain, m alone decides. {_BOXES}",
     ),
     "correlation": ("Bias by correlation", _BOXES),
+    "raters": ("Bias by the number of raters", _BOXES),
+    "categories": ("Bias by the categories", f"{_BOXES} Named weights change nothing with two categories."),
+    "difficulty": ("Bias by difficulty", _BOXES),
 }
 _Y_NOTE = (
     "The paper's 96.9% coverage for Yule's Y does not follow from its printed interval, which is the one used here."
@@ -41,18 +46,20 @@ def output_names() -> list[str]:
     return ["summary.csv", "report.html", *(f"figures/{name}.{kind}" for name in _FIGURES for kind in ("png", "pdf"))]
 
 
-def _description(study: Study) -> str:
+def describe(study: Study, intervals: str | None = None) -> str:
+    """How a study was run, with other words for its `intervals` if they are given."""
     method = study.method
+    resamples = f", from {method.resamples:,} resamples" if method.resamples else ""
     how = "summed exactly"
     if method.replicates is not None:
         how = f"{method.replicates:,} replicates each, {method.engine} engine"
-        if method.seed is not None:
-            how += f", seed {method.seed}"
+    if method.seed is not None:
+        how += f", seed {method.seed}"
     correction = f" Yule's Y adds {method.yule_correction:g} to each cell." if method.yule_correction else ""
     target = "Each statistic's target is" if method.target == "own" else "The target is"
     return (
         f"{counted(study.design.size, 'setting')}, {how}. {target} {TARGETS[method.target]}; "
-        f"the intervals are {percent(method.confidence)} {method.interval}.{correction}"
+        f"the intervals are {percent(method.confidence)} {intervals or method.interval + resamples}.{correction}"
     )
 
 
@@ -63,8 +70,8 @@ def _medians(summary: Summary) -> dict[str, dict[str, float]]:
     return medians
 
 
-def medians_document(study: Study, summary: Summary) -> Document:
-    """The medians over the settings, beside the published ones where there are any."""
+def medians_document(study: Study, summary: Summary, found: Analyses | None = None) -> Document:
+    """The medians over the settings, beside the published ones where there are any; for panels, the findings."""
     beside, names = paper_grid(study) == "paper", study.method.names()
     rows = []
     for key, median in _medians(summary).items():
@@ -74,13 +81,14 @@ def medians_document(study: Study, summary: Summary) -> Document:
             if beside:
                 row.append(number(published.get(key), 3, ""))
         rows.append([*row, number(median["rmse"], 5)])
-    opening = Paragraph(_description(study))
+    opening = Paragraph(describe(study))
     if beside:
         return [opening, Table(["Median", "Bias", "Paper", "Coverage", "Paper", "RMSE"], rows), Paragraph(_Y_NOTE)]
-    return [opening, Table(["Median", "Bias", "Coverage", "RMSE"], rows)]
+    findings = findings_section(found.panel, study.method) if found and found.panel else []
+    return [opening, Table(["Median", "Bias", "Coverage", "RMSE"], rows), *findings]
 
 
-def medians_dict(study: Study, summary: Summary) -> dict[str, Any]:
+def medians_dict(study: Study, summary: Summary, found: Analyses | None = None) -> dict[str, Any]:
     """The same as JSON values."""
     published = PUBLISHED if paper_grid(study) == "paper" else {}
     statistics = {
@@ -89,7 +97,8 @@ def medians_dict(study: Study, summary: Summary) -> dict[str, Any]:
         for key, median in _medians(summary).items()
     }
     notes = [_Y_NOTE] if published else []
-    return json_ready({"settings": study.design.size, **asdict(study.method), "statistics": statistics, "notes": notes})
+    values = {"settings": study.design.size, **asdict(study.method), "statistics": statistics, "notes": notes}
+    return json_ready(values | (findings_dict(found.panel, study.method) if found and found.panel else {}))
 
 
 def _claims_section(claims: Sequence[Claim]) -> Document:
@@ -109,18 +118,38 @@ def _claims_section(claims: Sequence[Claim]) -> Document:
     return [*section, Table(["Published", "Computed", "Verdict"], rows, 3, failed), Paragraph(rules)]
 
 
-def _design_section(study: Study) -> Document:
+def design_section(study: Study) -> Document:
+    """The levels of each parameter, and whose model it is."""
+
     def values(name: str) -> str:
         levels = study.design.levels(name).tolist()
+        if isinstance(levels[0], str):
+            rounded = (re.sub(r"\d\.\d{5,}", lambda x: f"{float(x[0]):.4g}", level) for level in levels)
+            return f"{len(levels):,} values" if len(levels) > 12 else "; ".join(rounded)
         if len(levels) > 12:
             return f"{len(levels):,} values from {levels[0]:.6g} to {levels[-1]:.6g}"
         return ", ".join(f"{level:.10g}" for level in levels)
 
+    whose = "this project's extension of that" if study.design.family is PANEL else "that"
     return [
         Heading("Design"),
-        Table(["Parameter", "Values"], [[name, values(name)] for name in AXES], 2),
-        Paragraph(f"Computed by ira {study.method.library_version}. The model is that of {CITATION}."),
+        Table(["Parameter", "Values"], [[name, values(name)] for name in study.design.axes], 2),
+        Paragraph(f"Computed by ira {study.method.library_version}. The model is {whose} of {CITATION}."),
     ]
+
+
+def figure_section(figure: Any, folder: Path, name: str, title: str, caption: str) -> Document:
+    """Save a figure under figures/. Without one, remove the files of that name, which would show another study."""
+    png, pdf = (folder / "figures" / f"{name}.{kind}" for kind in ("png", "pdf"))
+    if figure is None:
+        png.unlink(missing_ok=True)
+        pdf.unlink(missing_ok=True)
+        return []
+    png.parent.mkdir(exist_ok=True)
+    save_figure(figure, png)
+    figure.set_layout_engine(None)  # laying out costs more than drawing, and once is enough
+    save_figure(figure, pdf)
+    return [Heading(title), Image(png.read_bytes(), caption)]
 
 
 def study_figures(study: Study) -> Mapping[str, Any]:
@@ -131,7 +160,7 @@ def study_figures(study: Study) -> Mapping[str, Any]:
 
     Returns:
         Matplotlib figures by name: "overall" and, where the design can show them, "clustering", "prevalence",
-        "professionalism" and "correlation".
+        "professionalism" and "correlation"; for panel models "raters", "categories" and "difficulty" instead.
 
     Example:
         >>> study = ira.run_study([(ira.RaterModel.gwet(0.5, 0.5, 0.5), 15)], "exact")
@@ -159,7 +188,11 @@ def write_study_report(study: Study, folder: PathLike, summary: Summary | None =
         >>> sorted(os.listdir("results"))
         ['figures', 'report.html', 'summary.csv']
     """
-    folder, found, summary = Path(folder), analyse(study), summary or study.summarise()
+    return write_report(study, Path(folder), summary or study.summarise(), analyse(study))
+
+
+def write_report(study: Study, folder: Path, summary: Summary, found: Analyses) -> list[str]:
+    """The same, with the analyses at hand."""
     folder.mkdir(parents=True, exist_ok=True)
     summary.to_csv(folder / "summary.csv")
     try:
@@ -168,21 +201,14 @@ def write_study_report(study: Study, folder: PathLike, summary: Summary | None =
         figures = {}
         found.notes.append(f"The figures are skipped: {error}")
 
-    document: Document = [Heading("Interrater agreement study"), *medians_document(study, summary)]
+    document: Document = [Heading("Interrater agreement study"), *medians_document(study, summary, found)]
+    if found.panel:
+        document += strata_section(found.panel, study.method)
     if claims := check_claims(study, found):
         document += _claims_section(claims)
     for name, (title, caption) in _FIGURES.items():
-        png, pdf = (folder / "figures" / f"{name}.{kind}" for kind in ("png", "pdf"))
-        if name in figures:
-            png.parent.mkdir(exist_ok=True)
-            save_figure(figures[name], png)
-            figures[name].set_layout_engine(None)  # laying out costs more than drawing, and once is enough
-            save_figure(figures[name], pdf)
-            document += [Heading(title), Image(png.read_bytes(), caption)]
-        else:  # they would show another study
-            png.unlink(missing_ok=True)
-            pdf.unlink(missing_ok=True)
+        document += figure_section(figures.get(name), folder, name, title, caption)
     if found.notes:
         document += [Heading("Notes"), Bullets(found.notes)]
-    write_text(folder / "report.html", to_page(document + _design_section(study)))
+    write_text(folder / "report.html", to_page(document + design_section(study)))
     return found.notes

@@ -8,6 +8,7 @@ from ira.report.canvas import BLUE, FONT_SIZE, GREEN, GREY, ORANGE, SKY, label, 
 from ira.report.document import percent
 from ira.study.analyses import Analyses, Clustering, Panel
 from ira.study.method import TARGETS, Method
+from ira.study.panel_analyses import PanelFindings
 from ira.study.published import PERCENT, SIX, TRIO
 
 # By the paper's clusters; a user's statistic is green.
@@ -71,8 +72,8 @@ def _panel_grid(panels: Mapping[str, Panel | None], columns: int, method: Method
     return figure
 
 
-def _stratified(panels: Mapping[tuple[str, str], Panel], method: Method) -> Any:
-    rows, columns = dict.fromkeys(row for row, _ in panels), sorted({column for _, column in panels})
+def _stratified(panels: Mapping[tuple[str, str], Panel], columns: list[str], method: Method) -> Any:
+    rows = dict.fromkeys(row for row, _ in panels)
     titled = {f"{column}\n{row}": panels.get((row, column)) for row in rows for column in columns}
     return _panel_grid(titled, len(columns), method)
 
@@ -94,6 +95,18 @@ def _dendrogram(clustering: Clustering, method: Method) -> Any:
     return figure
 
 
+def _panel_figures(found: PanelFindings, method: Method) -> dict[str, Any]:
+    figures = {
+        factor: _panel_grid({x.label[0]: x.bias for x in strata}, min(4, len(strata)), method)
+        for factor, strata in found.by_factor.items()
+        if factor in ("raters", "categories", "difficulty")
+    }
+    if found.by_scale:
+        panels = {(", ".join(x.label[1:]), x.label[0]): x.bias for x in found.by_scale}
+        figures["categories"] = _stratified(panels, list(dict.fromkeys(column for _, column in panels)), method)
+    return figures
+
+
 def draw_figures(found: Analyses, method: Method) -> dict[str, Any]:
     """A Matplotlib figure for each analysis that was not skipped."""
     figures = {"overall": _overall(found, method)}
@@ -103,5 +116,5 @@ def draw_figures(found: Analyses, method: Method) -> dict[str, Any]:
         figures["prevalence"] = _panel_grid(found.prevalence, min(3, len(found.prevalence)), method)
     for name, panels in (("professionalism", found.professionalism), ("correlation", found.correlation)):
         if panels:
-            figures[name] = _stratified(panels, method)
-    return figures
+            figures[name] = _stratified(panels, sorted({column for _, column in panels}), method)
+    return figures | (_panel_figures(found.panel, method) if found.panel else {})

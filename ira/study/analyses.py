@@ -8,6 +8,8 @@ import numpy as np
 
 from ira._types import Array, Flags, Floats, Ints
 from ira.study.design import Design, spans
+from ira.study.families import PANEL
+from ira.study.panel_analyses import PanelFindings, panel_findings
 from ira.study.results import Study
 from ira.study.summary import Box, boxes
 
@@ -56,7 +58,10 @@ class Clustering(NamedTuple):
 
 @dataclass
 class Analyses:
-    """Box statistics for each figure. Panels are keyed by their labels; a skipped analysis is empty, with a note."""
+    """Box statistics for each figure. Panels are keyed by their labels; a skipped analysis is empty, with a note.
+
+    A study of panel models has its strata in `panel`, in place of the paper's.
+    """
 
     bias: Panel
     coverage: Panel
@@ -65,6 +70,7 @@ class Analyses:
     professionalism: dict[tuple[str, str], Panel] = field(default_factory=dict)
     correlation: dict[tuple[str, str], Panel] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    panel: PanelFindings | None = None
 
 
 def _panels(study: Study, rules: list[Rule], measure: str = "bias") -> list[Panel]:
@@ -167,13 +173,17 @@ def analyse(study: Study) -> Analyses:
         >>> round(ira.analyse(study).bias["percent_agreement"].median, 4)  # 5/8 against a K of 0.4
         0.225
     """
-    design, everything = study.design, [_between("theta", 0, 1)]
+    design, everything = study.design, [_between("n", 0, np.inf)]
     result = Analyses(_panels(study, everything)[0], _panels(study, everything, "coverage")[0])
     result.clustering = _cluster(study, [key for key, box in result.bias.items() if box.settings])
     if result.clustering is None:
         result.notes.append("Clustering is skipped: it needs two or more settings where every statistic is defined.")
     elif (left_out := design.size - result.clustering.settings) > 0:
         result.notes.append(f"Clustering leaves out {left_out:,} settings where K or a statistic is undefined.")
+
+    if design.family is PANEL:
+        result.panel = panel_findings(study)
+        return result
 
     if len(rules := _prevalence_rules(design)) > 1:
         result.prevalence = dict(zip(rules, _panels(study, list(rules.values())), strict=True))
