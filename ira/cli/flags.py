@@ -108,9 +108,14 @@ def options(arguments: argparse.Namespace, *kinds: type) -> dict[str, Any]:
         given["variables"] = {
             text.rpartition("=")[0]: text.rpartition("=")[2].split(",") for text in given["variables"]
         }
-    if (weights := given.get("weights")) and not any("=" in text for text in weights):
-        given["weights"] = weights[0] if len(weights) == 1 else square("--weights", weights)
+    if (texts := given.get("weights")) and not any("=" in text for text in texts):
+        given["weights"] = weights(texts)
     return given
+
+
+def weights(texts: list[str]) -> str | list[list[float]]:
+    """A name, or a matrix."""
+    return texts[0] if len(texts) == 1 else square("--weights", texts)
 
 
 def square(flag: str, texts: list[str]) -> list[list[float]]:

@@ -3,12 +3,19 @@
 import argparse
 from typing import Any
 
+from ira._keywords import fields_of
 from ira._wording import option
-from ira.cli import output
+from ira.cli import flags, output
+from ira.entry.reports import agreement_from_file
 from ira.errors import InputError
 from ira.model import PARAMETERS, RaterModel
+from ira.options import FILE_OPTIONS, Analysis, Cleaning, Reading, Roles
 from ira.planning.icc_size import icc_sample_size
 from ira.planning.sample_size import sample_size
+from ira.study.design_file import read_model
+
+# How a pilot is read. A list after --raters or --categories names its columns or its labels.
+_OF_PILOT = {*fields_of(Cleaning, Reading, Roles), "level"} - {"raters", "categories", "by", "cluster"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +30,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what you expect").add_argument
     add("--expected", type=float, metavar="VALUE", help="the statistic's value in the population")
     add("--prevalence", type=float, nargs="+", metavar="P", help="the share of positive ratings; one, or one a rater")
-    add("--model", type=float, nargs=7, metavar=tuple(map(str.upper, PARAMETERS)), help="a model in place of those two")
+    add("--shares", type=float, nargs="+", metavar="SHARE", help="of each category, in place of --prevalence")
+    add(
+        "--model",
+        type=float,
+        nargs=7,
+        metavar=tuple(map(str.upper, PARAMETERS)),
+        help="the paper's model, in their place",
+    )
+    add("--panel", metavar="FILE.toml", help="the arguments of a panel model, in their place")
+    add("--pilot", nargs="+", metavar="FILE", help="a pilot's ratings, in their place; it is read as by ira agree")
+    add = parser.add_argument_group("the design").add_argument
+    add(
+        "--raters",
+        action="append",
+        nargs="+",
+        metavar="R",
+        help="how many rate each subject (default: 2, or the model's or the pilot's); or a pilot's columns. "
+        "For both, give it twice",
+    )
+    add("--categories", nargs="+", metavar="Q", help="their number (default: 2); or a pilot's labels, in order")
+    add("--weights", nargs="+", metavar="W", help="a name such as quadratic, or a matrix row by row")
     add = parser.add_argument_group("for an intraclass correlation").add_argument
-    add("--raters", type=int, metavar="K", help="the number who measure each item (default: 2)")
     add("--rater-share", type=float, metavar="SHARE", help="of the disagreement, in the raters' levels (default: 0)")
     add("--interval", choices=("f", "pivotal"), help="default: f, but pivotal with --rater-share")
     add = parser.add_argument_group("the goal").add_argument
@@ -34,23 +60,50 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--power", type=float, help="the probability that it does (default: 0.8)")
     add("--n", "-n", type=int, help="a fixed number of subjects, in place of a goal")
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="default: 0.95")
+    parser.add_argument("--seed", type=int, dest="rng", metavar="S", help="of the simulation (default: 0)")
     parser.add_argument("--threads", type=int, metavar="T")
     output.configure(parser, "the curve")
+    flags.configure(parser, {name: field for name, field in FILE_OPTIONS.items() if name in _OF_PILOT})
 
 
 def _given(arguments: argparse.Namespace, names: str) -> dict[str, Any]:
-    return {name: value for name in names.split() if (value := getattr(arguments, name)) is not None}
+    return {name: value for name in names.split() if (value := getattr(arguments, name, None)) is not None}
+
+
+def _count_and_names(name: str, lists: list[list[str]]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A flag's one whole number, and its names of a pilot's columns or labels; each by keyword, if it was given."""
+    counts, names = [texts[0] for texts in lists if len(texts) == 1], [texts for texts in lists if len(texts) > 1]
+    if len(counts) > 1 or len(names) > 1 or not all(map(str.isdecimal, counts)):
+        raise InputError(f"{option(name)} takes one whole number, or two or more names from a pilot")
+    return {name: int(counts[0])} if counts else {}, {name: names[0]} if names else {}
 
 
 def run(arguments: argparse.Namespace) -> None:
     key, goal = arguments.statistic or arguments.key, _given(arguments, "expected width threshold power n confidence")
-    of_tables, of_icc = _given(arguments, "prevalence model"), _given(arguments, "raters rater_share interval")
-    is_icc = key.casefold().startswith("icc")
-    if idle := of_tables if is_icc else of_icc:
+    raters, columns = _count_and_names("raters", arguments.raters or [])
+    count, labels = _count_and_names("categories", [arguments.categories] if arguments.categories else [])
+    reading = flags.options(
+        argparse.Namespace(**_given(arguments, " ".join(_OF_PILOT))), Cleaning, Reading, Roles, Analysis
+    )
+    reading |= columns | labels
+    of_categories = _given(arguments, "prevalence shares model panel pilot weights rng") | count
+    of_icc, is_icc = _given(arguments, "rater_share interval"), key.casefold().startswith("icc")
+    if idle := of_categories if is_icc else of_icc:
         raise InputError(f"{option(next(iter(idle)))} does not apply to {key}")
+    if reading and not arguments.pilot:
+        name = next(iter(reading))
+        raise InputError(f"{option(name, reading[name])} says how to read a pilot, and there is no {option('pilot')}")
     if is_icc:
-        output.emit(icc_sample_size(key, **goal, **of_icc), arguments)
-    else:
-        model = arguments.model and RaterModel(*arguments.model)
-        plan = sample_size(key, prevalence=arguments.prevalence, model=model, threads=arguments.threads, **goal)
-        output.emit(plan, arguments)
+        output.emit(icc_sample_size(key, **goal, **raters, **of_icc), arguments)
+        return
+    given = of_categories | raters
+    if arguments.weights:
+        given["weights"] = flags.weights(arguments.weights)
+    if arguments.model and arguments.panel:
+        raise InputError("give --model or --panel, not both")
+    if arguments.model or arguments.panel:
+        given["model"] = read_model(given.pop("panel")) if arguments.panel else RaterModel(*arguments.model)
+    if arguments.pilot:
+        weights = {"weights": given.pop("weights")} if arguments.weights else {}
+        given["pilot"] = agreement_from_file(*arguments.pilot, **reading, **weights)
+    output.emit(sample_size(key, threads=arguments.threads, **goal, **given), arguments, arguments.pilot or ())

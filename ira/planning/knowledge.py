@@ -1,5 +1,6 @@
 """What a user knows about a rating task, as a grid of the paper's models."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from ira import _checks
+from ira._types import Floats
 from ira.errors import InputError
 from ira.study.analyses import HIGH, LOW
 from ira.study.design import Grid
+from ira.study.panel_grid import PanelGrid
 
 PROFESSIONALISM = ("high", "low", "unknown")
 _WORDS = {
@@ -65,6 +68,34 @@ class Knowledge:
                     levels = levels[levels <= top] if word == "high" else levels[levels >= bottom]
                     axes[name] = np.linspace(levels[0], levels[-1], 5).round(12) if fine else levels
         return paper.replace(**{name: levels for name, levels in axes.items() if levels is not None})
+
+    def _shares(self, categories: int) -> list[list[float]]:
+        """The first category has the prevalence, and the others split the rest evenly."""
+        if categories == 2:
+            firsts = self.grid().theta.tolist()
+        elif self.prevalence is None or isinstance(self.prevalence, str):
+            _levels("prevalence", self.prevalence)
+            words = {"extreme": [0.8, 0.9], "middle": [1 / categories]}
+            firsts = words.get(self.prevalence or "") or np.linspace(1 / categories, 0.9, 5).tolist()
+        else:
+            firsts = _levels("prevalence", self.prevalence)
+        return [[first, *[(1 - first) / (categories - 1)] * (categories - 1)] for first in firsts]
+
+    def panel_grid(self, raters: int, categories: int, shares: Floats | None, weights: Any) -> PanelGrid:
+        """The matching panel models. The raters take the p and m of the paper's two in turn."""
+        two, built_in = self.grid(), PanelGrid.built_in().to_dict()
+        return PanelGrid(
+            self._shares(categories) if shares is None else shares,
+            list(itertools.product(two.p1, two.p2)),
+            list(itertools.product(two.m1, two.m2)),
+            two.rho_u,
+            two.rho_c,
+            two.n,
+            errors=built_in["errors"],
+            difficulty=built_in["difficulty"],
+            weights=weights,
+            raters=raters,
+        )
 
     def __str__(self) -> str:
         def text(value: Any) -> str:

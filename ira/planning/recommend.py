@@ -1,20 +1,29 @@
 """Which statistic to report."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ira import _checks
+from ira._core.panel import MAX_RATERS
 from ira._results import Reported
-from ira._types import Flags
+from ira._types import Flags, Floats
+from ira._wording import option
+from ira.errors import InputError
 from ira.model import check_parameter
+from ira.panel.parameters import check_weights, distance_of
+from ira.planning.assumptions import category_shares
 from ira.planning.knowledge import Knowledge
+from ira.planning.panel_performance import simulate_panels
+from ira.planning.populations import listed
 from ira.study.design import AXES, Grid
 from ira.study.method import Method
+from ira.study.panel_grid import PanelGrid
 from ira.study.results import Study
 from ira.study.table_chunk import TableWorker
-from ira.tables.registry import REGISTRY, STATISTICS
+from ira.tables.registry import GENERAL, STATISTICS, display_name
 
 _LARGEST_EXACT = 300
 _REPLICATES = 1000
@@ -22,6 +31,10 @@ _BUDGET = 2.5  # seconds of one core, roughly
 _CAVEAT = (
     "The ranking is relative to the paper's true agreement K, which is one definition of several. Under the model of "
     "its Appendix E, where raters are never certain, the order is otherwise: π and its like come nearest."
+)
+_PANEL_CAVEAT = (
+    "The models are this project's extension of the paper's. The raters take the paper's two p and m in turn; wrong "
+    "categories are uniform, by prevalence or adjacent; and the items are equally or unequally hard."
 )
 
 
@@ -43,6 +56,8 @@ class Recommendation(Reported):
         performance: Each statistic's medians.
         sentence: What to report.
         situation, method: What was assumed, and how the medians were computed.
+        names: Each statistic's name in this design.
+        mcse: The largest Monte Carlo standard error of each kind of median; 0 where they are summed exactly.
     """
 
     _renderer = "recommendation"
@@ -56,6 +71,8 @@ class Recommendation(Reported):
     situation: str
     method: str
     notes: list[str]
+    names: dict[str, str]
+    mcse: Performance
 
 
 def _fraction(grid: Grid, exact: bool) -> tuple[Flags, int]:
@@ -74,21 +91,77 @@ def _fraction(grid: Grid, exact: bool) -> tuple[Flags, int]:
     return kept, parts
 
 
+class _Measured(NamedTuple):
+    """`read(measure, key)` gives a value for each setting. `drawn` says whether chance had a part in them."""
+
+    keys: tuple[str, ...]
+    read: Callable[[str, str], Floats]
+    method: str
+    drawn: bool
+
+
+def _of_tables(grid: Grid, threads: int | None) -> _Measured:
+    exact = bool(grid.n.max() <= _LARGEST_EXACT)
+    kept, parts = _fraction(grid, exact)
+    settings = [getattr(grid, name)[index] for name, index in zip(AXES, np.nonzero(kept), strict=True)]
+    engine: tuple[str, Any, Any, Any] = (
+        ("exact", None, None, None) if exact else ("multinomial", _REPLICATES, 0, _checks.stream_key(0))
+    )
+    method, count = Method(*engine, "k", "asymptotic", 0.95, 0.0), len(settings[-1])
+    columns = TableWorker(method, (), count / len(grid.n), threads)(np.column_stack(settings[:-1]), settings[-1])
+    read = Study(grid, method, columns).read
+    share = f"{count:,}" if parts == 1 else f"a balanced {count:,} of the {grid.size:,}"
+    how = "summed exactly" if exact else f"with {_REPLICATES:,} replicates each"
+    text = f"Medians over {share} matching settings, {how}."
+    return _Measured(STATISTICS, lambda measure, key: read(measure, key, 0, count), text, not exact)
+
+
+def _of_panels(grid: PanelGrid, n: int | None, threads: int | None) -> _Measured:
+    found = simulate_panels(grid, n, threads)
+    share = (
+        f"{found.settings:,}"
+        if found.settings == found.among
+        else f"a random {found.settings:,} of the {found.among:,}"
+    )
+    scaled = ", at a smaller size from which the spread is scaled" if found.is_scaled else ""
+    text = f"Medians over {share} matching settings, with {found.replicates:,} replicates each{scaled}."
+    return _Measured(GENERAL, found.read, text, True)
+
+
+def _median(values: Floats) -> tuple[float, float]:
+    """The median, and its standard error were the values a random sample: half the span of the ranks ± √n / 2."""
+    if not len(values := values[values == values]):
+        return np.nan, 0.0
+    reach = 0.5 / len(values) ** 0.5
+    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach]).tolist()
+    return middle, (high - low) / 2
+
+
 def recommend(
     prevalence: Any = None,
     professionalism: Any = None,
     correlation: Any = None,
     n: int | None = None,
     *,
+    raters: int = 2,
+    categories: int | None = None,
+    shares: Any = None,
+    weights: Any = None,
     threads: int | None = None,
 ) -> Recommendation:
-    """Rank the ten statistics by how near they come to K over the paper's models that match what is known.
+    """Rank the statistics by how near they come to K over the models that match what is known.
+
+    Two raters and two categories have the paper's models and ten statistics. Other designs have panel models and seven.
 
     Args:
-        prevalence: The true share of positives: a number, a (low, high) range, "extreme" or "middle".
-        professionalism: "high", "low" or "unknown": one word for both raters, or a pair.
+        prevalence: The true share of positives: a number, a (low, high) range, "extreme" or "middle". With more
+            categories it is the share of the first, and the others split the rest evenly.
+        professionalism: "high", "low" or "unknown": one word for all raters, or a pair that they take in turn.
         correlation: Of the raters' decisions: a number, a range, "low", "medium" or "high".
         n: The number of subjects; by default the paper's 25, 50, 100 and 200.
+        raters, categories: Their numbers; two of each by default.
+        shares: The true share of each category, in place of `prevalence`.
+        weights: A name as in `agreement`, or a matrix.
         threads: The most threads to use.
 
     Returns:
@@ -99,44 +172,45 @@ def recommend(
         >>> advice.by_bias.index("gwet_ac1") < advice.by_bias.index("cohen_kappa")
         True
     """
-    known = Knowledge(prevalence, professionalism, correlation)
-    grid = known.grid() if n is None else known.grid().replace(n=check_parameter("n", n))
-    exact = bool(grid.n.max() <= _LARGEST_EXACT)
-    kept, parts = _fraction(grid, exact)
-    settings = [getattr(grid, name)[index] for name, index in zip(AXES, np.nonzero(kept), strict=True)]
-    engine: tuple[str, Any, Any, Any] = (
-        ("exact", None, None, None) if exact else ("multinomial", _REPLICATES, 0, _checks.stream_key(0))
-    )
-    method, count = Method(*engine, "k", "asymptotic", 0.95, 0.0), len(settings[-1])
-    columns = TableWorker(method, (), count / len(grid.n), threads)(np.column_stack(settings[:-1]), settings[-1])
-    read = Study(grid, method, columns).read
+    raters, shares = _checks.whole("raters", raters, 2, MAX_RATERS), category_shares(categories, shares)
+    if shares is not None and prevalence is not None:
+        raise InputError(f"{option('shares')} takes the place of {option('prevalence')}; give one or the other")
+    n = None if n is None else int(check_parameter("n", n))
+    count, weights = int(categories or 2) if shares is None else len(shares), check_weights(weights)
+    weighted = distance_of(count, weights).name
+    is_table = (raters, count, weighted) == (2, 2, None)
+    known = Knowledge(shares[0] if is_table and shares is not None else prevalence, professionalism, correlation)
+    situation = f"{known}, N {'25 to 200' if n is None else f'{n:,}'}"
+    if is_table:
+        keys, read, method, drawn = _of_tables(known.grid().replace(n=n), threads)
+    else:
+        keys, read, method, drawn = _of_panels(known.panel_grid(raters, count, shares, weights), n, threads)
+        if shares is not None:
+            situation = f"{listed(shares)}, {situation.partition(', ')[2]}"
+        situation = f"{raters} raters, {count} categories, {f'{weighted} weights, ' if weighted else ''}{situation}"
 
-    def median(measure: str, key: str) -> float:
-        values = read(measure, key, 0, count)
-        return float(np.median(defined)) if len(defined := values[values == values]) else np.nan
-
-    performance = {key: Performance(*(median(name, key) for name in Performance._fields)) for key in STATISTICS}
-    losses = np.abs(np.nan_to_num(list(performance.values()), nan=9) - [0, 0, 0.95]).round(9)
-    by_bias, by_rmse, by_coverage = ([STATISTICS[i] for i in np.lexsort((losses[:, 0], x))] for x in losses.T)
-    ranks = dict(zip(STATISTICS, (losses[None] < losses[:, None]).sum(axis=(1, 2)), strict=True))
+    found = np.array([[_median(read(name, key)) for name in Performance._fields] for key in keys])
+    medians, errors = found[..., 0], found[..., 1]
+    performance = {key: Performance(*row) for key, row in zip(keys, medians.tolist(), strict=True)}
+    mcse = Performance(*errors.max(axis=0).tolist()) if drawn else Performance(0.0, 0.0, 0.0)
+    if drawn:
+        method += (
+            f" Their Monte Carlo standard errors are at most {mcse.bias:.4f} in bias, {mcse.rmse:.4f} in RMSE and "
+            f"{mcse.coverage:.3f} in coverage."
+        )
+    losses = np.abs(np.nan_to_num(medians, nan=9) - [0, 0, 0.95]).round(9)
+    by_bias, by_rmse, by_coverage = ([keys[i] for i in np.lexsort((losses[:, 0], x))] for x in losses.T)
+    ranks = dict(zip(keys, (losses[None] < losses[:, None]).sum(axis=(1, 2)), strict=True))
     best, runner_up = sorted(by_bias, key=ranks.__getitem__)[:2]
     bias, rmse, coverage = performance[best]
-    notes = [_CAVEAT]
+    names = {key: display_name(key, raters > 2, count > 2, weighted is not None) for key in keys}
+    notes = [_CAVEAT] if is_table else [_CAVEAT, _PANEL_CAVEAT]
     if coverage < 0.8:
         notes.append("Even the best interval misses K often here: it is narrower than the statistic's bias.")
-    share = f"{count:,}" if parts == 1 else f"a balanced {count:,} of the {grid.size:,}"
+    sentence = (
+        f"Report {names[best]}, with {names[runner_up]} beside it: its median bias here is {bias:+.3f}, its RMSE "
+        f"{rmse:.3f}, and its 95% interval holds K {coverage:.0%} of the time."
+    )
     return Recommendation(
-        best,
-        by_bias,
-        by_rmse,
-        by_coverage,
-        performance,
-        sentence=(
-            f"Report {REGISTRY[best].name}, with {REGISTRY[runner_up].name} beside it: its median bias here is "
-            f"{bias:+.3f}, its RMSE {rmse:.3f}, and its 95% interval holds K {coverage:.0%} of the time."
-        ),
-        situation=f"{known}, N {'25 to 200' if n is None else f'{grid.n[0]:,}'}",
-        method=f"Medians over {share} matching settings, "
-        + ("summed exactly." if exact else f"with {_REPLICATES:,} replicates each."),
-        notes=notes,
+        best, by_bias, by_rmse, by_coverage, performance, sentence, situation, method, notes, names, mcse
     )

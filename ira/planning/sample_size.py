@@ -1,26 +1,36 @@
 """How many subjects a study of agreement needs."""
 
-import functools
 import math
-from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from ira import _checks
 from ira._core.runtime import thread_count
 from ira._results import Reported
-from ira._types import Floats
+from ira._types import Floats, Seed
 from ira.errors import InputError
-from ira.model import MAX_SUBJECTS, RaterModel
-from ira.planning.cells import cells_for, population_value
+from ira.model import RaterModel
+from ira.panel.model import PanelModel
+from ira.planning.assumptions import assume
+from ira.planning.cells import population_value
 from ira.planning.expectation import Sampling
-from ira.planning.search import crossing, read_goal, sizes_around
-from ira.tables.registry import REGISTRY, SPLIT_DISAGREEMENTS, resolve
+from ira.planning.pilot import Piloted
+from ira.planning.populations import Guessing, Population
+from ira.planning.search import read_goal, sizes_around
+from ira.planning.simulated import Found, Simulator
+from ira.planning.table_size import Sized, curve_of_tables, size_of_tables
+from ira.tables.registry import GENERAL, display_name, resolve
 
-_EXACT = "exact summation over the tables"
-_WIDTH_BY_POINTS = "an average over 1,024 quasi-random tables, good to about 0.1% of the width"
-_POWER_BY_POINTS = "an average over 8,192 quasi-random tables, good to about 0.003 in power"
+
+class MoreRaters(NamedTuple):
+    """The subjects that a larger panel needs for the same goal, with their Monte Carlo error, and its own value."""
+
+    raters: int
+    n: int
+    saved: int
+    n_mcse: float
+    expected: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,12 +39,16 @@ class Plan(Reported):
 
     Attributes:
         n: The number of subjects. For power, the one from which the power stays at or above the goal.
-        first_n: For power, the smallest that was found to reach the goal; some between it and `n` fall short.
-        expected, cells: The statistic's population value, and the cell probabilities behind it.
+        first_n: For the power of a 2×2 table, the smallest that was found to reach the goal; some between it
+            and `n` fall short.
+        expected, cells: The statistic's population value, and the cell probabilities of an average pair of raters.
         width: The interval's expected width at `n`.
         power: The probability at `n` that the interval lies above `threshold`, if there is one.
         goal: "width" or "power", with its value in `goal_value`; or "n" where that was given.
         exact: Whether the figure for the goal is an exact sum; `method` says how it was computed.
+        raters, categories, weights: The design; `weights` is a name or None.
+        assumed: The model of the ratings, in words.
+        mcse, n_mcse: The Monte Carlo standard errors of the goal's figure and of `n`; 0 where nothing is drawn.
     """
 
     _renderer = "plan"
@@ -53,67 +67,104 @@ class Plan(Reported):
     exact: bool
     method: str
     notes: list[str]
-    sampling: Sampling = field(repr=False)
+    sampling: Sampling | None = field(repr=False)
+    raters: int = 2
+    categories: int = 2
+    weights: str | None = None
+    assumed: str = ""
+    mcse: float = 0.0
+    n_mcse: float = 0.0
+    simulator: Simulator | None = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str:
+        """The statistic's name in this design."""
+        return display_name(self.statistic, self.raters > 2, self.categories > 2, self.weights is not None)
 
     def curve(self, sizes: Any = None) -> tuple[list[int], list[float]]:
         """The power, or without a threshold the expected width, at some sizes; by default around `n`."""
-        sizes = sizes_around(self.n, sizes)
-        if self.threshold is None or self.goal == "width":
-            return sizes, [self.sampling.width(n, False, rough=True)[0] for n in sizes]
-        return sizes, [self.sampling.power(n, self.threshold, self.sampling.cost(n) < 2000, rough=True) for n in sizes]
+        sizes, threshold = sizes_around(self.n, sizes), None if self.goal == "width" else self.threshold
+        if self.sampling is not None:
+            return sizes, curve_of_tables(self.sampling, sizes, threshold)
+        assert self.simulator is not None
+        return sizes, self.simulator.curve(sizes, threshold)
+
+    @cached_property
+    def one_more_rater(self) -> MoreRaters | None:
+        """What another rater would save; for a given `n`, at the same width. It is simulated when first asked for.
+
+        It is None for a statistic of 2×2 tables alone, and where the model cannot take another rater.
+
+        Example:
+            >>> plan = ira.sample_size(expected=0.7, prevalence=0.5, width=0.2)
+            >>> plan.one_more_rater.raters, 0.3 < plan.one_more_rater.saved / plan.n < 0.5
+            (3, True)
+        """
+        goal, wanted = ("width", self.width) if self.goal == "n" else (self.goal, self.goal_value)
+        if self.simulator is None or not 0 < wanted < math.inf:
+            return None
+        try:
+            larger = self.simulator.population.with_raters(self.raters + 1)
+            _check_threshold(goal, self.threshold, larger.value)
+            start = round(self.n * self.raters / (self.raters + 0.7))
+            found = replace(self.simulator, population=larger).size_for(goal, wanted, self.threshold, max(start, 2))
+        except InputError:
+            return None
+        return MoreRaters(larger.raters, found.n, self.n - found.n, found.error, larger.value)
 
 
-def _width_is_quick(sampling: Sampling, n: int) -> bool:
-    return sampling.cost(n) <= (10_000 if sampling.key in SPLIT_DISAGREEMENTS else 40_000)
+def _check_threshold(goal: str, threshold: float | None, value: float) -> None:
+    if goal == "power" and threshold is not None and value <= threshold + 1e-9:
+        raise InputError(f"threshold = {threshold:g} must lie below the expected agreement, {value:.4g}")
 
 
-def _size_for_width(sampling: Sampling, goal: float) -> tuple[int, bool]:
-    width = functools.cache(lambda n, exact: sampling.width(n, exact)[0])
-    n = 100
-    for _ in range(4):  # the width falls about as the root of n
-        n = int(np.clip(n * min(sampling.width(n, False, rough=True)[0] / goal, 1e3) ** 2, 2, MAX_SUBJECTS))
-    n = crossing(lambda size: width(size, False) <= goal, n, max(1, n // 1000), 1e-5)
-    if not _width_is_quick(sampling, n):
-        return n, False
-    return crossing(lambda size: width(size, True) <= goal, n, 1, 1e-5), True
+def _simulated_size(simulator: Simulator, goal: str, wanted: float, threshold: float | None) -> Sized:
+    if goal == "n":
+        found = Found(int(wanted), 0.0, simulator.studies(int(wanted), "width" if threshold is None else "power"))
+    else:
+        found = simulator.size_for(goal, wanted, threshold)
+    n, error, studies = found
+    width, power = studies.width(n), None if threshold is None else studies.power(n, threshold)
+    method = f"{len(studies.low):,} simulated studies"
+    if studies.n < n:
+        method += f" of {studies.n:,} subjects, with their limits scaled to {n:,}"
+    mcse = power.error if power and goal != "width" else width.error
+    return Sized(n, None, width.value, power and power.value, False, method, mcse, error, studies.undefined)
 
 
-def _size_for_power(sampling: Sampling, threshold: float, goal: float) -> tuple[int, int, bool]:
-    """Power rises in a sawtooth, with a tooth for each further disagreement allowed: scan past the last dip."""
-    power = functools.cache(lambda n, exact: sampling.power(n, threshold, exact))
-    start = crossing(
-        lambda size: sampling.power(size, threshold, sampling.cost(size) < 2000, rough=True) >= goal, 64, 64, 0.01
-    )
-    exact = sampling.cost(start) <= 20_000 and start <= 20_000
-    step = 1 if exact else max(1, start // 150)
-    tooth = 1 / max(sampling.cells[1] + sampling.cells[2], 0.01)
-    # How many sizes in a row must agree before the scan stops. Quick sums can afford to look further.
-    patience = math.ceil(np.clip(2 * tooth / step, 5, 16) if sampling.cost(start) > 2000 else 3 * tooth + start / 5)
-    patience = min(patience, 300)
-    start = crossing(lambda size: power(size, exact) >= goal, start, step, 0.002)
-
-    def scan(direction: int, settled: bool) -> None:
-        n, run = start, 0
-        while run < patience and 2 <= n <= MAX_SUBJECTS:
-            reached[n] = power(n, exact) >= goal
-            n, run = n + direction * step, run + 1 if reached[n] == settled else 0
-
-    reached: dict[int, bool] = {}
-    scan(1, True)
-    scan(-1, False)
-    last_short = max((n for n, enough in reached.items() if not enough), default=0)
-    enough = [n for n in sorted(reached) if reached[n]]
-    return next((n for n in enough if n > last_short), enough[-1]), enough[0], exact
+def _in_words(population: Population | None, is_table: bool) -> str:
+    if is_table and (population is None or isinstance(population, Guessing)):
+        beyond = "" if population is None else f". For a third rater, {population}"
+        return f"the cell probabilities follow from the value and the prevalence{beyond}"
+    return str(population)
 
 
-def _cells(key: str, expected: Any, prevalence: Any, model: Any) -> Floats:
-    if model is None:
-        if expected is None or (prevalence is None and key not in ("percent_agreement", "bennett_s")):
-            raise InputError("give expected and prevalence, or a model")
-        return cells_for(key, expected, 0.5 if prevalence is None else prevalence)
-    if not isinstance(model, RaterModel) or expected is not None or prevalence is not None:
-        raise InputError("model must be a RaterModel, and takes the place of expected and prevalence")
-    return model.cell_probabilities.ravel()
+def _notes(sized: Sized, wanted: float, population: Population | None) -> list[str]:
+    notes = []
+    if sized.first_n is not None and sized.first_n < sized.n:
+        notes.append(
+            f"Power is not monotone in N: {sized.first_n:,} subjects reach {wanted:.0%}, but some larger numbers fall "
+            f"short. From {sized.n:,} on, it held at every size that was checked."
+        )
+    if sized.undefined >= 0.005:
+        notes.append(
+            f"In {sized.undefined:.1%} of such studies the statistic is undefined. "
+            "They are left out of the width, and count against the power."
+        )
+    if isinstance(population, Guessing) and population.distance.name is not None:
+        notes.append(
+            "A guess may land anywhere on the scale. Raters whose errors are near misses need fewer subjects for the "
+            "same weighted agreement; a pilot, or a model with adjacent errors, shows how many."
+        )
+    if isinstance(population, Piloted):
+        doubt = f"by about {population.precision:.0%} (one standard error)"
+        notes.append(
+            "The pilot's estimate does not vary from item to item, so it says little of the size that is needed."
+            if math.isinf(population.precision)
+            else f"The pilot is a sample too. That leaves the size for a width uncertain {doubt}, and the size for a "
+            "power far more so, since it rests on the pilot's estimate."
+        )
+    return notes
 
 
 def sample_size(
@@ -125,22 +176,34 @@ def sample_size(
     power: float | None = None,
     threshold: float | None = None,
     n: int | None = None,
-    model: RaterModel | None = None,
+    raters: int | None = None,
+    categories: int | None = None,
+    shares: Any = None,
+    weights: Any = None,
+    model: RaterModel | PanelModel | None = None,
+    pilot: Any = None,
     confidence: float = 0.95,
+    rng: Seed = 0,
     threads: int | None = None,
 ) -> Plan:
-    """The subjects that two raters need for an interval of some width or for some power, or what a given `n` buys.
+    """The subjects that a study needs for an interval of some width or for some power, or what a given `n` buys.
 
     Args:
         statistic: A key or an alias.
         expected: The statistic's value in the population.
-        prevalence: The share of positive ratings: one number for both raters, or one each.
+        prevalence: The share of positive ratings, with two categories: one number, or one for each of two raters.
         width: The goal for the expected width of the score interval, from its lower limit to its upper.
         power: The goal for the probability that the whole interval lies above `threshold`; 0.8 by default.
         threshold: The agreement to be exceeded.
         n: A fixed number of subjects, in place of a goal.
-        model: A `RaterModel`, in place of `expected` and `prevalence`.
+        raters: How many rate each subject: by default two, or those of the model or the pilot.
+        categories: Their number. Without `shares`, more than two are taken as equally common.
+        shares: Each category's share of the ratings, in place of `prevalence`.
+        weights: A name as in `agreement`, or a matrix.
+        model: A `RaterModel` or a `PanelModel`, in place of `expected` and the shares.
+        pilot: Ratings in their place: a table of items by raters, a file, or the report that `agreement` made of them.
         confidence: The level of the two-sided interval.
+        rng: The seed of the simulation, for anything but a 2×2 table.
         threads: The most threads to use.
 
     Returns:
@@ -150,55 +213,54 @@ def sample_size(
         >>> plan = ira.sample_size("cohen_kappa", expected=0.7, prevalence=0.5, width=0.2)
         >>> 190 <= plan.n <= 200  # Wald's formula gives 196
         True
+        >>> ira.sample_size("ac2", expected=0.8, width=0.1, raters=4, categories=5, weights="linear").name
+        "Gwet's AC2"
     """
     if str(statistic).casefold().startswith("icc"):
         raise InputError("for an intraclass correlation use icc_sample_size")
     key, confidence = resolve(statistic), _checks.confidence_level(confidence)
-    cells = _cells(key, expected, prevalence, model)
-    value = population_value(key, cells)
+    population, cells = assume(key, expected, prevalence, model, pilot, raters, categories, shares, weights)
+    threads, simulator, sampling = thread_count(threads), None, None
+    if population is not None and key in GENERAL:
+        simulator = Simulator(key, population, confidence, _checks.stream_key(rng), threads)
+    if cells is not None:
+        sampling, value, table = (
+            Sampling(key, cells, confidence, threads),
+            population_value(key, cells),
+            cells.reshape(2, 2),
+        )
+    else:
+        assert population is not None
+        value, table = population.value, population.cells
+    raters, weights = (population.raters, population.distance.name) if population else (2, None)
     if math.isnan(value):
-        raise InputError(f"{REGISTRY[key].name} is undefined under this model, in which a rater never varies")
+        name = display_name(key, raters > 2, len(table) > 2, weights is not None)
+        raise InputError(
+            f"{name} is undefined under this {'model' if pilot is None else 'pilot'}, in which a rater never varies"
+        )
     if threshold is not None:
         threshold = _checks.real("threshold", threshold, 0 if key == "percent_agreement" else -1, 1, "()")
     goal, wanted = read_goal(width, power, threshold, n, 1 if key == "percent_agreement" else 2)
-
-    sampling, first, notes = Sampling(key, cells, confidence, thread_count(threads)), None, []
-    if goal == "power" and threshold is not None:
-        if value <= threshold + 1e-9:
-            raise InputError(f"threshold = {threshold:g} must lie below the expected agreement, {value:.4g}")
-        n, first, exact = _size_for_power(sampling, threshold, wanted)
-        if first < n:
-            notes.append(
-                f"Power is not monotone in N: {first:,} subjects reach {wanted:.0%}, but some larger numbers fall "
-                f"short. From {n:,} on, it held at every size that was checked."
-            )
-    elif goal == "width":
-        n, exact = _size_for_width(sampling, wanted)
+    _check_threshold(goal, threshold, value)
+    if sampling is not None:
+        sized = size_of_tables(sampling, goal, wanted, threshold)
     else:
-        n, exact = int(wanted), _width_is_quick(sampling, int(wanted))
-
-    found, undefined = sampling.width(n, exact if goal != "power" else sampling.cost(n) < 1500)
-    if undefined >= 0.005:
-        notes.append(
-            f"In {undefined:.1%} of such studies the statistic is undefined. "
-            "They are left out of the width, and count against the power."
-        )
-    achieved = None if threshold is None else sampling.power(n, threshold, exact)
-    method = _EXACT if exact else _POWER_BY_POINTS if goal == "power" else _WIDTH_BY_POINTS
+        assert simulator is not None
+        sized = _simulated_size(simulator, goal, wanted, threshold)
     return Plan(
-        key,
-        n,
-        first,
-        value,
-        cells.reshape(2, 2),
-        confidence,
-        found,
-        achieved,
-        threshold,
-        goal,
-        wanted,
-        exact,
-        method,
-        notes,
-        sampling,
+        statistic=key,
+        expected=value,
+        cells=table,
+        confidence=confidence,
+        threshold=threshold,
+        goal=goal,
+        goal_value=wanted,
+        notes=_notes(sized, wanted, population),
+        sampling=sampling,
+        raters=raters,
+        categories=len(table),
+        weights=weights,
+        assumed=_in_words(population, sampling is not None),
+        simulator=simulator,
+        **{name: found for name, found in sized._asdict().items() if name != "undefined"},
     )

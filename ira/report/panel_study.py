@@ -51,12 +51,23 @@ def _overall(found: PanelFindings, method: Method) -> str:
 
 def _failures(found: PanelFindings, method: Method) -> list[str]:
     strata = [x for factor in found.by_factor.values() for x in factor] + found.by_scale
-    places: dict[str, list[str]] = {}
+    # For each verdict and each rest of a label, the first parts that have it.
+    places: dict[str, dict[tuple[str, ...], list[str]]] = {}
     for stratum in sorted((x for x in strata if x.behind), key=lambda x: -len(x.behind)):
-        places.setdefault(_verdict(stratum, method), []).append(_and(stratum.label))
+        first, *rest = stratum.label
+        places.setdefault(_verdict(stratum, method), {}).setdefault(tuple(rest), []).append(first)
     if not places:
         return ["In no stratum does another statistic beat either."] if strata else []
-    return [f"It fails with {'; with '.join(labels)}: there {verdict}." for verdict, labels in places.items()]
+
+    def where(rest: tuple[str, ...], firsts: list[str]) -> str:
+        if not rest:
+            return "; with ".join(firsts)
+        return _and([" or ".join(firsts).replace(" categories or", " or"), *rest])
+
+    return [
+        f"The ranking fails with {'; with '.join(map(where, labels, labels.values()))}. There {verdict}."
+        for verdict, labels in places.items()
+    ]
 
 
 def _difficulty(found: PanelFindings, method: Method) -> list[str]:

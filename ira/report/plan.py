@@ -5,9 +5,14 @@ from typing import Any
 from ira.planning.sample_size import Plan
 from ira.report.canvas import BLUE, FONT_SIZE, VERMILION, new_figure, tidy
 from ira.report.document import Document, Heading, Paragraph, notes_section, one_row, own_fields, percent
-from ira.tables.registry import REGISTRY
 
-fields, rows = own_fields, one_row
+
+def fields(plan: Plan) -> dict[str, Any]:
+    return own_fields(plan) | {"one_more_rater": plan.one_more_rater}
+
+
+def rows(plan: Plan) -> list[dict[str, Any]]:
+    return [one_row(plan)[0] | {"n_with_one_more_rater": plan.one_more_rater and plan.one_more_rater.n}]
 
 
 def answer(plan: Any, units: str, interval: str) -> str:
@@ -19,22 +24,55 @@ def answer(plan: Any, units: str, interval: str) -> str:
     return f"{text}."
 
 
+def _given(plan: Plan) -> str:
+    if plan.sampling is not None:
+        rates = plan.cells[0].sum(), plan.cells[:, 0].sum()
+        design = f"the raters rate {rates[0]:.3g} and {rates[1]:.3g} of subjects positive"
+    else:
+        weights = f", with {plan.weights} weights" if plan.weights else ""
+        design = f"{plan.raters} raters use {plan.categories} categories{weights}"
+    return f"Given: {plan.name} is {plan.expected:.4g}, and {design}."
+
+
+def _more_raters(plan: Plan) -> Document:
+    if (more := plan.one_more_rater) is None:
+        return []
+    text = f"With {more.raters} raters, {more.n:,} subjects would do as well "
+    text += f"(Monte Carlo error {_subjects(more.n_mcse)}): "
+    text += f"{more.saved:,} fewer" if more.saved > 0 else "no fewer"
+    text += f", and {more.raters * more.n:,} ratings in place of {plan.raters * plan.n:,}."
+    if abs(more.expected - plan.expected) >= 0.005:
+        text += f" {plan.name} would then be {more.expected:.3g}."
+    return [Paragraph(text)]
+
+
+def _subjects(error: float) -> str:
+    return f"{error:,.0f}" if error >= 1 else "under 1"
+
+
+def _method(plan: Plan) -> str:
+    if plan.sampling is not None:
+        return f"Method: {plan.method}."
+    figure = "width" if plan.power is None or plan.goal == "width" else "power"
+    size = "" if plan.goal == "n" else f", and {_subjects(plan.n_mcse)} in the number of subjects"
+    return f"Method: {plan.method}. The Monte Carlo standard error is {plan.mcse:.1g} in the {figure}{size}."
+
+
 def document(plan: Plan) -> Document:
-    name, rates = REGISTRY[plan.statistic].name, (plan.cells[0].sum(), plan.cells[:, 0].sum())
     return [
         Heading(f"{plan.n:,} subjects"),
-        Paragraph(
-            f"Given: {name} is {plan.expected:.4g}, and the raters "
-            f"rate {rates[0]:.3g} and {rates[1]:.3g} of subjects positive."
-        ),
+        Paragraph(_given(plan)),
         Paragraph(answer(plan, "subjects", "score")),
-        Paragraph(f"Method: {plan.method}."),
+        *_more_raters(plan),
+        Paragraph(f"Assumed: {plan.assumed}."),
+        Paragraph(_method(plan)),
         *notes_section(plan.notes),
     ]
 
 
 def figure(plan: Plan) -> tuple[Any, str]:
-    return curve_plot(plan, f"{REGISTRY[plan.statistic].name} = {plan.expected:.3g}", "subjects")
+    raters = f", {plan.raters} raters" if plan.raters > 2 else ""
+    return curve_plot(plan, f"{plan.name} = {plan.expected:.3g}{raters}", "subjects")
 
 
 def curve_plot(plan: Any, title: str, units: str) -> tuple[Any, str]:

@@ -4,7 +4,6 @@ from typing import Any
 
 from ira.planning.recommend import Performance, Recommendation
 from ira.report.document import Document, Heading, Paragraph, Table, notes_section, number, own_fields
-from ira.tables.registry import REGISTRY
 
 fields = own_fields
 
@@ -21,7 +20,7 @@ def rows(result: Recommendation) -> list[dict[str, Any]]:
 def document(result: Recommendation) -> Document:
     measures = Performance._fields
     lines = [
-        [REGISTRY[row["statistic"]].name, *(f"{number(row[x], 4)} ({row[f'{x}_rank']:2})" for x in measures)]
+        [result.names[row["statistic"]], *(f"{number(row[x], 4)} ({row[f'{x}_rank']:2})" for x in measures)]
         for row in rows(result)
     ]
     return [

@@ -6,6 +6,7 @@ from typing import Any
 
 from ira._files import PathLike
 from ira.errors import InputError
+from ira.panel.model import PanelModel
 from ira.study.design import Crossed, Design, Grid, Settings
 from ira.study.families import PANEL, Family, family_of
 from ira.study.panel_grid import PanelGrid
@@ -47,6 +48,14 @@ def read_grid(path: PathLike, family: Family) -> Crossed:
     """A grid of one family."""
     with _blaming(path):
         return make_grid(family, _parse(path))
+
+
+def read_model(path: PathLike) -> PanelModel:
+    """One panel model, from a file of its arguments."""
+    with _blaming(path):
+        if "n" in (values := _parse(path)):
+            raise InputError("a model has no n; leave it out")
+        return PanelModel(*PANEL.in_axis_order(values | {"n": None})[:-1])
 
 
 def read_design(path: PathLike) -> Design:

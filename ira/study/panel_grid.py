@@ -60,7 +60,7 @@ class PanelGrid(Crossed):
 
     @classmethod
     def built_in(cls) -> "PanelGrid":
-        """The grid of `ira study panel`. Its p, m and correlations span the paper's.
+        """The grid of `ira study panel`. Its p, m and correlations are spread as the paper's are.
 
         Returns:
             The grid.
@@ -74,8 +74,8 @@ class PanelGrid(Crossed):
         return cls(
             even + skewed,
             p=[0.1, 0.5, 0.9, [0.3, 0.7]],
-            m=[0.1, 0.3, 0.5, [0.2, 0.4]],
-            rho_u=[0.1, 0.5, 0.9],
+            m=[0.1, 0.5, [0.2, 0.4]],
+            rho_u=[0.2, 0.8],
             rho_c=[0.1, 0.5, 0.9],
             n=[25, 100],
             errors=["uniform", "prevalence", "adjacent"],

@@ -1,0 +1,166 @@
+"""A pilot's items as the population of a plan."""
+
+import math
+import os
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ira._core.batches import summarise_batch
+from ira._types import Array, Floats
+from ira._wording import counted, listing, option
+from ira.entry.reports import agreement, agreement_from_file
+from ira.errors import InputError
+from ira.measures.agreement import Agreement
+from ira.measures.categorical.coefficients import Coefficients
+from ira.measures.categorical.distance import Distance
+from ira.measures.variables import AgreementByVariable
+from ira.ratings.coded import Ratings
+from ira.tables.registry import GENERAL, INDEX
+
+_MOST_CATEGORIES, _MOST_SEATS = 100, 200
+_COPIES = 2**16  # the pilot is repeated to about so many items, each of which gains or loses raters of its own
+
+
+def pilot_report(pilot: Any, weights: Any) -> Agreement:
+    """The report on a pilot: as it is given, or made from a file or a table of items by raters."""
+    options: dict[str, Any] = {} if weights is None else {"weights": weights}
+    if isinstance(pilot, Agreement | AgreementByVariable):
+        if options:
+            raise InputError(f"a pilot's report has its own weights; give {option('weights')} when you make it")
+        report: Any = pilot
+    else:
+        report = (agreement_from_file if isinstance(pilot, str | os.PathLike) else agreement)(pilot, **options)
+    if isinstance(report, AgreementByVariable):
+        first = next(iter(report))
+        raise InputError(f"the pilot holds {listing(list(report))}; plan for one, as by {option('variables', [first])}")
+    if report.data.design.clusters is not None:
+        raise InputError("a plan takes its items as independent, and the pilot's are in clusters")
+    if report.icc is not None and report.weights is None:
+        raise InputError("the pilot holds measurements; plan for their intraclass correlation, icc")
+    return report
+
+
+def _as_matrix(ratings: Ratings, by_rater: bool) -> Array:
+    """A column for each rater; or, where it does not matter who rated, each item's ratings from the left."""
+    times = 1 if ratings.repeats is None else ratings.repeats.astype(np.int64)
+    seats = len(ratings.rater_names) if by_rater else int(ratings.sizes.max())
+    if seats > _MOST_SEATS or len(ratings.scale) > _MOST_CATEGORIES:
+        raise InputError(
+            f"a pilot may have {_MOST_CATEGORIES} categories and {_MOST_SEATS} raters, not {len(ratings.scale):,} and "
+            f"{seats:,}. For a crowd, plan for a statistic that pools the raters, such as fleiss_kappa"
+        )
+    items, codes = np.repeat(ratings.items, times), np.repeat(ratings.codes, times)
+    columns = ratings.raters if by_rater else np.arange(len(items)) - np.searchsorted(items, items)
+    matrix = np.full((len(ratings), seats), -1, np.int8)
+    matrix[items, columns] = codes
+    return matrix
+
+
+def _counts(codes: Array, categories: int) -> Floats:
+    return np.column_stack([(codes == code).sum(axis=1) for code in range(categories)]).astype(np.float64)
+
+
+def _choose(probabilities: Floats, count: int, generator: np.random.Generator) -> Array:
+    """So many draws from each row's probabilities."""
+    uniform, chosen = generator.random((len(probabilities), count)), np.zeros((len(probabilities), count), np.int16)
+    for bound in np.cumsum(probabilities, axis=1).T[:-1]:
+        chosen += uniform >= bound[:, None]
+    return chosen
+
+
+def _further_ratings(counts: Floats, raters: int, generator: np.random.Generator) -> Array:
+    """More ratings of each item, given those that it has, under a latent class model fitted by EM.
+
+    Raters are alike and independent within a class. Each category starts with a clear class and a doubtful one.
+    """
+    patterns, kind, items = np.unique(counts, axis=0, return_inverse=True, return_counts=True)
+    margins, units = counts.sum(axis=0) / counts.sum(), np.eye(counts.shape[1])
+    rates = np.vstack([0.95 * units + 0.05 * margins, 0.4 * units + 0.6 * margins])
+    shares = np.tile(margins, 2) / 2
+    for _ in range(max(20, min(500, 10**8 // (patterns.size * len(rates))))):
+        logs = patterns @ np.log(rates + 1e-12).T + np.log(shares + 1e-300)
+        belongs = np.exp(logs - logs.max(axis=1, keepdims=True))
+        belongs /= belongs.sum(axis=1, keepdims=True)
+        seen = (belongs.T * items) @ patterns + 1e-12 * margins
+        shares, rates = items @ belongs / len(counts), seen / seen.sum(axis=1, keepdims=True)
+    classes = _choose(belongs[kind.ravel()], 1, generator)[:, 0]
+    return _choose(rates[classes], raters, generator).astype(np.int8)
+
+
+@dataclass(frozen=True)
+class Piloted:
+    """Items drawn with replacement from `codes`. `precision` is the relative error of the pilot's own variance."""
+
+    key: str
+    codes: Array
+    distance: Distance
+    raters: int
+    items: int
+    precision: float
+    changed: str = ""
+
+    @classmethod
+    def of(cls, report: Agreement, key: str) -> "Piloted":
+        """The population that a report's items stand for."""
+        ratings, by_rater = report.data.ratings, key == "cohen_kappa" or key not in GENERAL
+        if by_rater and ratings.raters is None:
+            raise InputError(
+                "the pilot does not say who gave each rating; plan for fleiss_kappa, or another that pools"
+            )
+        distance = report._distance
+        times, sizes = ratings.weights * (ratings.sizes > 1), ratings.sizes
+        matrix, items = _as_matrix(ratings, by_rater), times.sum()
+        # A whole number of copies; of a very large pilot, items at even steps.
+        count = min(items * max(1, _COPIES // items), 4 * _COPIES)
+        rows = np.searchsorted(np.cumsum(times), (np.arange(count) + 0.5) * (items / count))
+        is_one_panel = np.average(sizes, weights=times) >= report.n_raters / 2
+        raters = report.n_raters if is_one_panel else int(np.median(sizes[rows]))
+        found, general = Coefficients(ratings, distance, times), key if key in GENERAL else "scott_pi"
+        found.standard_error(general, False)
+        precision = (
+            math.sqrt(max(1 / effective - 1 / items, 0)) if (effective := found.effective[general]) else math.inf
+        )
+        return cls(key, matrix[rows], distance, raters, int(items), precision)
+
+    @cached_property
+    def value(self) -> float:
+        out = np.empty((1, 2, 1))
+        summarise_batch(self.codes[None], self.distance.compiled, (INDEX[self.key],), 0, 0.95, False, out, 1)
+        return float(out[0, 0, 0])
+
+    @property
+    def cells(self) -> Floats:
+        size, counts = self.distance.size, _counts(self.codes, self.distance.size)
+        if self.codes.shape[1] == 2 and self.is_complete:
+            table = np.bincount(self.codes @ np.array([size, 1]), minlength=size * size).reshape(size, size)
+        else:
+            table = counts.T @ counts - np.diag(counts.sum(axis=0))
+        return table / table.sum()
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.codes.min() >= 0)
+
+    def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
+        return self.codes.take(generator.integers(len(self.codes), size=(size, n)), axis=0)
+
+    def with_raters(self, raters: int) -> "Piloted":
+        generator, codes = np.random.default_rng(0), self.codes
+        if raters < self.raters:
+            order = generator.random(codes.shape)
+            if codes.shape[1] > self.raters:  # a crowd, in which most seats are empty
+                order[codes < 0] = 2
+            codes = np.take_along_axis(codes, np.argsort(order, axis=1)[:, :raters], axis=1)
+            return replace(self, codes=codes, raters=raters, changed=f", each with {raters} of its raters at random")
+        counts = _counts(codes, self.distance.size)
+        present = min(counts.sum(axis=1).mean() / self.raters, 1)
+        added = _further_ratings(counts, raters - self.raters, generator)
+        added = np.where(generator.random(added.shape) < present, added, np.int8(-1))
+        changed = "; further raters follow a latent class model fitted to them"
+        return replace(self, codes=np.hstack([codes, added]), raters=raters, changed=changed)
+
+    def __str__(self) -> str:
+        return f"the items are drawn from the pilot's {counted(self.items, 'item')}{self.changed}"

@@ -1,0 +1,142 @@
+"""The populations of rated items that a plan may assume, for any number of raters and categories."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ira import _checks
+from ira._core.replicates import draw_codes
+from ira._types import Array, Floats
+from ira.errors import InputError
+from ira.measures.categorical.distance import Distance
+from ira.panel.model import PanelModel
+from ira.panel.population import population_values
+
+
+class Population(Protocol):
+    """Items that can be drawn, with the value of one statistic. `str` says what it assumes."""
+
+    @property
+    def raters(self) -> int:
+        """How many rate an item."""
+
+    @property
+    def distance(self) -> Distance:
+        """Between its categories."""
+
+    @property
+    def value(self) -> float:
+        """Of the statistic."""
+
+    @property
+    def cells(self) -> Floats:
+        """The cell probabilities of an average pair of raters."""
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every item has the same raters."""
+
+    def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
+        """Codes shaped (size, n, raters)."""
+
+    def with_raters(self, raters: int) -> "Population":
+        """The same items with another number of raters."""
+
+
+def listed(shares: Floats) -> str:
+    """Shares for a sentence."""
+    return "even shares" if np.ptp(shares) < 1e-9 else "shares " + ", ".join(f"{share:.3g}" for share in shares)
+
+
+@dataclass(frozen=True)
+class Guessing:
+    """Each rating is the item's category with probability `knowing`, and otherwise a guess from the same shares."""
+
+    key: str
+    shares: Floats
+    distance: Distance
+    raters: int
+    knowing: float = 0.0
+    is_complete = True
+
+    @classmethod
+    def at(cls, expected: float, key: str, name: str, shares: Floats, distance: Distance, raters: int) -> "Guessing":
+        """The population with an expected value. Each statistic is linear in the chance that both of a pair know."""
+        blind = cls(key, shares, distance, raters)
+        if np.count_nonzero(shares) < 2 or not blind.value < 1:
+            raise InputError("a plan needs two categories that occur and that the weights tell apart")
+        if (expected := _checks.real("expected", expected, -1, 1)) < blind.value - 1e-12:
+            raise InputError(
+                f"expected = {expected:g} is less than raters reach by guessing: with {listed(shares)}, the feasible "
+                f"range of {name} is {blind.value:z.4f} to 1"
+            )
+        return replace(blind, knowing=max((expected - blind.value) / (1 - blind.value), 0) ** 0.5)
+
+    @property
+    def cells(self) -> Floats:
+        return self.knowing**2 * np.diag(self.shares) + (1 - self.knowing**2) * np.outer(self.shares, self.shares)
+
+    @cached_property
+    def value(self) -> float:
+        return population_values(self.cells[None], 2, self.distance)[self.key]
+
+    def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
+        bounds = np.cumsum(self.shares)[:-1]
+        truth = np.searchsorted(bounds, generator.random((size, n, 1)), side="right").astype(np.int8)
+        uniform = generator.random((size, n, self.raters), np.float32)
+        guess = np.zeros(uniform.shape, np.int8)
+        for bound in self.knowing + (1 - self.knowing) * bounds:
+            guess += uniform >= np.float32(bound)
+        return guess + (uniform < np.float32(self.knowing)) * (truth - guess)
+
+    def with_raters(self, raters: int) -> "Guessing":
+        return replace(self, raters=raters)
+
+    def __str__(self) -> str:
+        return (
+            f"the categories have {listed(self.shares)}; each rating is right with probability {self.knowing:.3f}, "
+            "and otherwise an independent guess from those shares"
+        )
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """The items of a panel model."""
+
+    key: str
+    model: PanelModel
+
+    @property
+    def raters(self) -> int:
+        return self.model.raters
+
+    @property
+    def distance(self) -> Distance:
+        return self.model.distance
+
+    @property
+    def value(self) -> float:
+        return self.model.population_values[self.key]
+
+    @property
+    def cells(self) -> Floats:
+        return self.model.cell_probabilities
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.model.missing
+
+    def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
+        return draw_codes(self.model.compiled, _checks.stream_key(generator), n, 0, size, threads)
+
+    def with_raters(self, raters: int) -> "Modelled":
+        """Raters leave from the end. One who joins is like the one whose risk of a wrong rating is the median."""
+        own = list(zip(self.model.p, self.model.m, strict=True))
+        middle = sorted(own, key=lambda rater: rater[0] * rater[1])[len(own) // 2]
+        p, m = zip(*[*own, *[middle] * (raters - len(own))][:raters], strict=True)
+        return Modelled(self.key, replace(self.model, p=p, m=m, raters=raters))
+
+    def __str__(self) -> str:
+        return repr(self.model)

@@ -1,0 +1,135 @@
+"""The size of a study of any design, by simulating the report's own interval."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ira._core.batches import summarise_batch
+from ira._types import Floats
+from ira.planning.populations import Population
+from ira.planning.search import crossing
+from ira.tables.registry import INDEX
+
+_SCORE = 2  # the kernel's number for that interval
+_LARGEST = 2500  # items in a simulated study. The limits of a larger one are scaled from these.
+_SECONDS = {"rough": 0.03, "width": 0.25, "power": 0.6}  # of one core for a simulation, by a fixed reckoning
+
+
+class Figure(NamedTuple):
+    """An estimate and its Monte Carlo standard error."""
+
+    value: float
+    error: float
+
+
+class Studies(NamedTuple):
+    """The limits of simulated studies of `n` items, NaN where undefined, and the population's value."""
+
+    n: int
+    low: Floats
+    high: Floats
+    value: float
+
+    @property
+    def undefined(self) -> float:
+        """The share of the studies that have no interval."""
+        return float(np.isnan(self.low).mean())
+
+    def width(self, n: int) -> Figure:
+        """The mean width at some size. The limits close in on the value as the root of the size."""
+        widths = (self.high - self.low)[~np.isnan(self.low)] * math.sqrt(self.n / n)
+        return Figure(widths.mean(), widths.std() / math.sqrt(len(widths))) if len(widths) else Figure(math.inf, 0.0)
+
+    def power(self, n: int, threshold: float) -> Figure:
+        """The share of the intervals that lie above a threshold, at some size."""
+        share = float(np.mean((self.value - self.low) * math.sqrt(self.n / n) < self.value - threshold))
+        return Figure(share, math.sqrt(share * (1 - share) / len(self.low)))
+
+
+class Found(NamedTuple):
+    """A size, its Monte Carlo error, and the studies that were simulated for it."""
+
+    n: int
+    error: float
+    studies: Studies
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """One statistic of samples from a population. A seed and a size decide the samples, whatever the threads."""
+
+    key: str
+    population: Population
+    confidence: float
+    seed: int
+    threads: int
+
+    def studies(self, n: int, effort: str) -> Studies:
+        """As many studies as fit the time for a "rough" look, or for a "width" or a "power"."""
+        population, n = self.population, min(n, _LARGEST)
+        ratings, distance = n * population.raters, population.distance
+        each = 4e-5 + 2e-6 * population.raters + (3e-8 + 2e-9 * distance.size) * ratings
+        size = int(
+            np.clip(_SECONDS[effort] / each, *{"rough": (30, 500), "width": (60, 4000)}.get(effort, (500, 8000)))
+        )
+        generator, step, parts = np.random.default_rng([self.seed, n]), max(8, 2**21 // ratings), []
+        for start in range(0, size, step):
+            codes = population.draw(n, min(step, size - start), generator, self.threads)
+            parts.append(out := np.empty((1, 4, len(codes))))
+            how = (INDEX[self.key],), _SCORE, self.confidence, False
+            summarise_batch(codes, distance.compiled, *how, out, self.threads)
+        estimate, _, low, high = np.concatenate(parts, axis=2)[0]
+        return Studies(n, np.where(np.isnan(estimate), np.nan, low), high, population.value)
+
+    def size_for(self, goal: str, wanted: float, threshold: float | None, start: int = 100) -> Found:
+        """The size whose own simulation reaches the goal, and from which a smaller one is within Monte Carlo error."""
+
+        def figure(studies: Studies, n: int) -> Figure:
+            return studies.width(n) if goal == "width" else studies.power(n, threshold or 0.0)
+
+        def reaches(studies: Studies, aim: float) -> Callable[[int], bool]:
+            return lambda n: figure(studies, n).value <= aim if goal == "width" else figure(studies, n).value >= aim
+
+        def suggested(studies: Studies, aim: float = wanted) -> int:
+            """A small study says little of a far larger one, so it suggests at most twenty times its size."""
+            most = 20 * studies.n
+            if studies.n < _LARGEST and not reaches(studies, aim)(most):
+                return most
+            return max(2, crossing(reaches(studies, aim), studies.n, max(1, studies.n // 50), 1e-4))
+
+        n = start
+        for _ in range(6):
+            before, n = n, suggested(self.studies(n, "rough"))
+            if abs(math.log(min(n, _LARGEST) / min(before, _LARGEST))) < 0.15:
+                break
+        enough: list[Found] = []
+        short, seen = 1, dict[int, Studies]()
+        while True:
+            if (size := min(n, _LARGEST)) not in seen:
+                seen[size] = self.studies(size, goal)
+            studies = seen[size]
+            after, error = suggested(studies), figure(studies, n).error
+            spread = abs(suggested(studies, wanted + error if goal == "width" else wanted - error) - after)
+            if reaches(studies, wanted)(n):
+                enough.append(Found(n, float(spread), studies))
+                if after >= n - (1.5 * spread if n <= _LARGEST else 0) or n == short + 1 or len(enough) == 3:
+                    return enough[-1]
+                n = max(after, short + 1)
+            else:
+                short, n = n, max(after + (spread // 2 if after <= _LARGEST else 0), n + 1)
+                if enough and n >= enough[-1].n:
+                    return enough[-1]
+
+    def curve(self, sizes: list[int], threshold: float | None) -> list[float]:
+        """The width, or with a threshold the power. Studies at every doubling are scaled to the sizes between."""
+        anchors = 2.0 ** np.arange(np.floor(np.log2(min(sizes))), np.ceil(np.log2(max(sizes))) + 1)
+        simulated = {n: self.studies(n, "width") for n in np.minimum(anchors, _LARGEST).astype(int).tolist()}
+
+        def at(n: int) -> float:
+            found = [x.width(n) if threshold is None else x.power(n, threshold) for x in simulated.values()]
+            return float(np.interp(math.log(n), np.log(list(simulated)), [x.value for x in found]))
+
+        return list(map(at, sizes))
