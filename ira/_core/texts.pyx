@@ -3,7 +3,7 @@
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.unicode cimport PyUnicode_DecodeUTF8
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
@@ -246,7 +246,8 @@ cdef struct Target:
 cdef class Splitter:
     """Splits UTF-8 into coded columns, by the rules of a strict `csv.reader` that skips initial spaces.
 
-    After every `piece` rows, a column that knows over `remembered` texts forgets them.
+    After every `piece` rows, a column that knows over `remembered` texts forgets them. Of the empty fields beyond
+    the furthest text so far, only `spare` get a column.
     """
 
     cdef bytes data
@@ -257,14 +258,16 @@ cdef class Splitter:
     cdef int64_t[::1] lines
     cdef uint8_t separator
     cdef bint quotes
-    cdef Py_ssize_t rows, width, line, piece, remembered, most_columns, longest
+    cdef Py_ssize_t rows, width, line, piece, remembered, most_columns, longest, spare, reach
     cdef readonly Py_ssize_t position
 
     def __init__(self, bytes data not None, uint8_t separator, bint quotes, Py_ssize_t most_rows,
-                 Py_ssize_t most_columns, Py_ssize_t longest, Py_ssize_t piece, Py_ssize_t remembered):
+                 Py_ssize_t most_columns, Py_ssize_t longest, Py_ssize_t piece, Py_ssize_t remembered,
+                 Py_ssize_t spare):
         """`most_rows` must be at least the number of lines."""
         self.data, self.separator, self.quotes, self.line = data, separator, quotes, 1
         self.most_columns, self.longest, self.piece, self.remembered = most_columns, longest, piece, remembered
+        self.spare = spare
         self.pools, self.arrays, self.unquoted = [], [], bytearray()
         self.lengths, self.lines = np.empty(most_rows, dtype=np.int32), np.empty(most_rows, dtype=np.int64)
         self.targets = <Target *>resized(NULL, sizeof(Target) * (most_columns + 1))
@@ -281,10 +284,19 @@ cdef class Splitter:
         self.pools.append(pool)
         return 0
 
+    cdef inline bint store(self, Py_ssize_t column, const uint8_t *field, Py_ssize_t size) except -1:
+        """False past the limit of columns."""
+        if column == self.width:
+            if column == self.most_columns:
+                return False
+            self.add_column()
+        self.targets[column].codes[self.rows] = (<Pool>self.targets[column].pool).code(field, size)
+        return True
+
     cdef inline bint split_row(self, const uint8_t *text, Py_ssize_t end) except -1:
         """The text ends with a zero byte, which is safe to read."""
         cdef const uint8_t *field
-        cdef Py_ssize_t at = self.position, start, size, width = 0
+        cdef Py_ssize_t at = self.position, start, size, column, width = 0
         cdef uint8_t separator = self.separator
         cdef bint more = text[at] != c"\n" and text[at] != c"\r", doubled
         self.lines[self.rows] = self.line
@@ -312,15 +324,17 @@ cdef class Splitter:
                 field, size = text + start, at - start
             if size >= self.longest:
                 return False
-            if width == self.width:
-                if width == self.most_columns:
-                    return False
-                self.add_column()
-            self.targets[width].codes[self.rows] = (<Pool>self.targets[width].pool).code(field, size)
+            if width >= self.reach and size:
+                for column in range(self.reach + self.spare, width):  # they were passed over
+                    if not self.store(column, field, 0):
+                        return False
+                self.reach = width + 1
+            if width < self.reach + self.spare and not self.store(width, field, size):
+                return False
             width += 1
             more = at < end and text[at] == separator
             at += more
-        if at < end and text[at] != c"\n" and text[at] != c"\r":
+        if width > INT32_MAX or (at < end and text[at] != c"\n" and text[at] != c"\r"):
             return False
         self.position = min(at + 1 + (text[at] == c"\r" and text[at + 1] == c"\n"), end)
         self.lengths[self.rows] = <int32_t>width

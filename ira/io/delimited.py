@@ -17,7 +17,7 @@ from ira.io.column import MAX_ROWS, check_size
 from ira.io.encoding import find_encoding, text_lines
 from ira.io.progress import advance
 from ira.io.sheet import Sheet, columns_from_rows
-from ira.io.splitting import MAX_FIELD, Split, split_compiled
+from ira.io.splitting import MAX_FIELD, SPARE, Split, split_compiled
 from ira.options import Reading
 
 _SEPARATORS = "\t;|,"  # the earlier wins a tie: commas also stand in numbers and text
@@ -72,11 +72,25 @@ def _watched(lines: Iterator[str], source: str, count: int) -> Iterator[str]:
         yield line
 
 
+def _trimmed(rows: Iterator[list[str]], lengths: Any) -> Iterator[list[str]]:
+    """Without the empty fields far beyond any text, which `lengths` still counts."""
+    reach = 0
+    for row in rows:
+        lengths.append(len(row))
+        if len(row) > reach:
+            if any(row[reach:]):
+                reach = next(j for j in range(len(row), 0, -1) if row[j - 1])
+            del row[reach + SPARE :]
+        yield row
+
+
 def split_plain(data: bytes, encoding: str, source: str, separator: str, quotes: bool, skip: bool) -> Split:
     """All rows, or with `skip` those after the first line, by Python's `csv`."""
     lines, ends = islice(_watched(text_lines(data, encoding), source, count_lines(data)), skip, None), array("q", [0])
     rows = _rows(lines, ends, source, separator, csv.QUOTE_MINIMAL if quotes else csv.QUOTE_NONE)
-    return *columns_from_rows(rows, source), np.frombuffer(ends, dtype=np.int64)[:-1] + 1 + skip
+    lengths = array("q")
+    columns = columns_from_rows(_trimmed(rows, lengths), source)[0]
+    return columns, np.array(lengths, dtype=np.int32), np.frombuffer(ends, dtype=np.int64)[:-1] + 1 + skip
 
 
 def read_delimited(data: bytes, source: str, how: Reading) -> list[Sheet]:

@@ -11,6 +11,7 @@ from ira.io.packed import Texts
 from ira.io.progress import advance
 
 MAX_FIELD = 1 << 24
+SPARE = 16  # empty columns that are kept beyond the furthest text; each costs as much as a full one
 Split = tuple[list[Column], Array, Ints]  # the columns; each row's number of fields, and its first line
 
 
@@ -35,7 +36,7 @@ def split_compiled(data: bytes, encoding: str, source: str, separator: str, quot
     if (lines := count_lines(text)) > column.MAX_ROWS:
         return None
     widest = min(column.MAX_COLUMNS, sheet.MAX_CELLS // lines)
-    splitter = Splitter(text, ord(separator), quotes, lines, widest, MAX_FIELD, sheet.PIECE, sheet.REMEMBERED)
+    splitter = Splitter(text, ord(separator), quotes, lines, widest, MAX_FIELD, sheet.PIECE, sheet.REMEMBERED, SPARE)
     while splitter.position < len(text):
         advance(source, splitter.position / len(text))
         if not splitter.split_piece():
