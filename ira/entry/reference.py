@@ -1,5 +1,6 @@
 """The layout of ratings that have a reference, and which of its raters make that reference."""
 
+import contextlib
 import os
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
@@ -180,12 +181,33 @@ def _raters_in(layout: Layout, name: str) -> list[str]:
     return [str(x) for own in named for x in dict.fromkeys(own) if x is not None]
 
 
+def _table(cells: Sheet, how: Reading, names: Sequence[str]) -> Sheet:
+    """The table whose header has the names, unless they stand in its column of raters."""
+    with contextlib.suppress(InputError):
+        sheet = find_table(cells, how, [])
+        who = [x for x in sheet.columns if names_the_raters(x.name)]
+        raters = {x.labels[code] for x in who for code in np.flatnonzero(x.counts() > 1).tolist()}
+        if any(_is(name, rater) for name in names for rater in raters):
+            return sheet
+    return find_table(cells, how, [*names])
+
+
+def _with_file(layout: Layout, sheet: Sheet, names: Sequence[str], options: Mapping[str, Any]) -> Layout:
+    """With the raters of a table beside long form. A column named like a consensus is one, if it is the reference."""
+    on, raters = as_list(options.get("on"))[-1:], options.get("raters")
+    gold = [x for x in sheet.columns if excluded_by_name(x.name) and any(_is(name, x.name) for name in names)]
+    if gold and not raters:
+        keys = [sheet.find(x, "on") for x in on or [x.name for x in layout.parts[0].item]]
+        raters = [x for x in sheet.columns if x in gold or not (x in keys or excluded_by_name(x.name))]
+    return with_files(layout, [sheet], on, raters)
+
+
 def reference_layout(data: Sequence[Any], reference: Any, options: Mapping[str, Any]) -> tuple[Layout, list[str]]:
     """The layout, with the reference among its raters, and the names of those that make the reference."""
     if all(isinstance(x, str | os.PathLike) for x in data):
         how, names = pick(Reading, options), [str(x) for x in as_list(reference)]
         books = [read_file(path, how) for path in data]
-        sheets = [find_table(book[0], how, [*names]) for book in books if len(book) == 1 and not how.transpose]
+        sheets = [_table(book[0], how, names) for book in books if len(book) == 1 and not how.transpose]
         if len(sheets) == len(books) == 1 and not any(map(names_the_raters, (x.name for x in sheets[0].columns))):
             by_number = not (options.get("long") or options.get("rater_column") or options.get("pattern"))
             numbered = {str(j): x.name for j, x in enumerate(sheets[0].columns, 1) if by_number}
@@ -196,8 +218,8 @@ def reference_layout(data: Sequence[Any], reference: Any, options: Mapping[str, 
             own = pick(Roles, {**options, "on": None, "raters": None})
             layout = lay_out_files([book for book, x in zip(books, is_long, strict=True) if x], own, how)
             if all(part.rater for part in layout.parts):
-                others = [sheet for sheet, x in zip(sheets, is_long, strict=True) if not x]
-                layout = with_files(layout, others, as_list(options.get("on"))[-1:], options.get("raters"))
+                for other in [sheet for sheet, x in zip(sheets, is_long, strict=True) if not x]:
+                    layout = _with_file(layout, other, names, options)
                 return layout, [rater for name in names for rater in _raters_in(layout, name) or [name]]
 
         def lay(**changes: Any) -> Layout:
