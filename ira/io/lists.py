@@ -2,6 +2,7 @@
 
 import ast
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
@@ -50,17 +51,30 @@ def are_rankings(cells: Iterable[Any]) -> bool:
     return len(lists) > 1 and all(type(x) is Several and x for x in lists) and len({*map(frozenset, lists)}) == 1
 
 
+def _literal(text: str) -> Any:
+    """Python warns of an unknown escape, and of a word that touches a number, as it would in a program."""
+    if not re.search(r"\\|\d[.j]?(and|else|for|i[fns]|not|or)", text):
+        return ast.literal_eval(text)
+    with warnings.catch_warnings(action="ignore"):
+        return ast.literal_eval(text)
+
+
 def split_cell(text: str, separator: str | bool) -> Several:
     """The labels in some text: a list as JSON or Python writes it, or else the parts between the separators."""
     text = text.strip()
     if text[:1] + text[-1:] in ("[]", "{}"):
         try:
-            value = ast.literal_eval(text) if len(text) < 10_000 else None
+            value = _literal(text) if len(text) < 10_000 else None
         except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
             value, text = None, text[1:-1]
         if isinstance(value, dict) and value.keys() <= {"choices"}:  # as in Label Studio's CSV
             value = value.get("choices", [])
         if value is not None:
-            return as_cell(value)
+            cell = as_cell(value if isinstance(value, list | Set | Mapping) else [value])
+            try:
+                hash(cell)
+            except TypeError:  # a list within a tuple, as in "[1], [2]"
+                raise InputError(f"is {shown(text)}, which is neither a label nor a list of labels") from None
+            return cell
     parts = text.split(separator) if isinstance(separator, str) else re.split("[,;|]", text)
     return Several(part.strip() for part in parts if part.strip())

@@ -102,6 +102,16 @@ class Sheet:
         names = listing([column.name for column in self.columns], 20)
         raise InputError(f"{option(role)} names {quoted(wanted)}, but the columns of {self.source} are {names}")
 
+    def listed(self, column: Column, most: int | None = None) -> list[tuple[Any, ...]]:
+        """What each cell of a column lists, down to `most` rows."""
+        found: list[tuple[Any, ...]] = []
+        for row, cell in enumerate(column.values(slice(most))):
+            try:
+                found.append(members(cell))
+            except InputError as error:
+                raise InputError(f"{quoted(column.name)} in {self.source}, {self.place(row)} {error}") from None
+        return found
+
     def transposed(self) -> "Sheet":
         """With rows for columns. The names of the columns become the first column."""
         check_size(len(self.columns), len(self))

@@ -7,7 +7,7 @@ from ira._checks import as_list
 from ira._wording import listing, option
 from ira.errors import InputError
 from ira.io.column import Column
-from ira.io.sheet import Sheet, members
+from ira.io.sheet import Sheet
 from ira.layout import raters
 from ira.layout.counts import check_not_counted, guess_votes
 from ira.layout.doubt import Guess, references, refusal
@@ -57,7 +57,7 @@ def _one_variable(sheet: Sheet, profiles: Sequence[Profile], chosen: list[Profil
 def _listed_raters(sheet: Sheet, columns: Sequence[Column]) -> Guess | None:
     """The column of each rater whom another column lists, as "Ann,Bob" does those of labels.Ann and labels.Bob."""
     for column in (x for x in columns if names_the_raters(x.name) and x.name.endswith("s")):
-        listed = {str(name) for cell in column.values(slice(4000)) for name in members(cell)}
+        listed = {str(name) for names in sheet.listed(column, 4000) for name in names}
         own = [x for x in columns if x.name.rpartition(".")[2] in listed]
         if len(own) == len(listed) > 1:
             return Guess("a column for each rater", {"raters": references(sheet, own)}, [])

@@ -69,7 +69,7 @@ def _rater_names(sheet: Sheet, roles: Roles, rated: list[Column], sizes: list[in
     """The column that lists the raters in the order of their ratings."""
     given = find_all(sheet, roles.rater_column, "rater_column")
     for column in given or [x for x in sheet.columns if names_the_raters(x.name) and x not in rated]:
-        wrong = (row for row, x in enumerate(column.values()) if len(members(x)) != sizes[row] > 0)
+        wrong = (row for row, x in enumerate(sheet.listed(column)) if len(x) != sizes[row] > 0)
         if (row := next(wrong, None)) is None:
             return column
         if given:
@@ -87,7 +87,7 @@ def lay_out_lists(sheet: Sheet, roles: Roles, guess: Guess | None = None) -> Lay
     for name in ("long", "pattern", "pairs", "form", "variables", "columns"):
         if getattr(roles, name):
             raise InputError(f"give only one of {option('lists')} and {option(name, roles.form or ...)}")
-    lists = [[members(x) for x in column.values()] for column in rated]
+    lists = [sheet.listed(column) for column in rated]
     sizes = [max(map(len, row)) for row in zip(*lists, strict=True)]
     if max(sizes) < 2:
         raise InputError(f"no cell of {listing([x.name for x in rated])} in {sheet.source} lists two ratings")
@@ -98,7 +98,7 @@ def lay_out_lists(sheet: Sheet, roles: Roles, guess: Guess | None = None) -> Lay
         return replace(columns_from_rows(zip(padded), sheet.source)[0][0], name=name)
 
     places = tuple(f"rating {j + 1}" for j in range(max(sizes)))
-    rater = spread("rater", [members(x) for x in who.values()] if who else [places] * len(sheet))
+    rater = spread("rater", sheet.listed(who) if who else [places] * len(sheet))
     ids = (x for x in sheet.columns if is_id_name(x.name) and len(set(x.meanings()) - {None}) == len(sheet))
     key = next(ids, Column("row", np.arange(len(sheet), dtype=np.int32), range(1, len(sheet) + 1))).take(rows)
     ratings = {x: spread(x.name, cells) for x, cells in zip(rated, lists, strict=True)}
