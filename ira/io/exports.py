@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any
 
 from ira._wording import counted
@@ -153,7 +154,8 @@ def _argilla_responses(record: Record) -> Any:
     found = {name: x for name, x in record.items() if any({"user_id", "value"} <= y.keys() for y in objects(x))}
     for name, values in record.items():
         if name.endswith(".responses") and type(values) is list and type(users := record.get(f"{name}.users")) is list:
-            states = record.get(f"{name}.status") or [None] * len(values)
+            states = record.get(f"{name}.status")
+            states = chain(states, repeat(None)) if type(states) is list else repeat(states)
             answers = zip(values, users, states, strict=False)
             found[name.removesuffix(".responses")] = [{"value": x, "user_id": y, "status": z} for x, y, z in answers]
     return found
