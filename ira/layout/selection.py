@@ -71,7 +71,8 @@ def without_subtotals(sheet: Sheet) -> Sheet:
     adds_up, is_foreign = np.zeros(len(rows), dtype=bool), False
     wrong = adds_up.copy()
     for column in (x for x in sheet.columns[1:] if len(x.labels) <= 20_000):
-        values = np.array([x if is_number(x) else np.nan for x in (*map(key_of, column.labels), None)])[column.codes]
+        keys = *map(key_of, column.labels), None
+        values = np.array([x if is_number(x) else np.nan for x in keys], dtype=np.float64)[column.codes]
         for index, (start, row) in enumerate(zip([0, *(rows + 1)], rows.tolist(), strict=False)):
             block = values[start:row][~np.isnan(values[start:row])]
             if column.cell(row) not in (None, ""):

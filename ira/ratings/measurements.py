@@ -134,7 +134,7 @@ def why_measured(ratings: Ratings) -> str:
         return ""
     if not (is_number(scale.keys[0]) and is_number(scale.keys[-1])):
         return ""
-    if not 1 / _LARGEST < np.ptp(scale.scores) <= 2 * np.abs(scale.scores).max() < _LARGEST:
+    if not (np.abs(scale.scores).max() < _LARGEST / 2 and np.ptp(scale.scores) > 1 / _LARGEST):
         return ""
     if not (len(scale) > min(20, 0.75 * items) or (scale.scores % 1).any()):
         return ""
