@@ -1,7 +1,8 @@
 """Feed damaged files to the readers of ratings, grids and studies for a bounded time. Needs a Unix system.
 
-Anything but a result or an IraError is a fault. So is a hang, a crash, a huge allocation, a RuntimeWarning, and a
-damaged study that loads with other numbers. The first file that shows each kind of fault is kept.
+Anything but a result or an IraError is a fault. So is a hang, a crash, a huge allocation, a RuntimeWarning, a
+damaged study that loads with other numbers, and text on which the two splitters differ. The first file that shows
+each kind of fault is kept.
 """
 
 import argparse
@@ -29,11 +30,27 @@ CPU_SECONDS, SECONDS = 10, 60  # for one small file
 ADDRESS_SPACE = 6 << 30
 MAX_GROWTH = (500 << 20) // (1 if sys.platform == "darwin" else 1024)  # in the unit of ru_maxrss
 SOUND = ("read", "refused")
+SLIPS = TypeError, LookupError, AttributeError, ValueError, ArithmeticError, RecursionError
+OWN_READERS = "records", "shapes", "exports", "lists", "labels", "sheet", "workbook", "workbook_xml"
 
 
 def peak_memory() -> int:
     """The most that this process or a child of it has held."""
     return max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+
+
+def kind_of(error: BaseException) -> str:
+    """An exception's type, and the last line of ira that it passed."""
+    frames = traceback.extract_tb(error.__traceback__)
+    place = next((x for x in reversed(frames) if f"{os.sep}ira{os.sep}" in x.filename), frames[-1])
+    return f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
+
+
+def hides_a_fault(error: IraError) -> bool:
+    """Whether a reader of ira's own failed, and the message for a library's errors blamed the file."""
+    if not isinstance(cause := error.__context__, SLIPS) or "it may be damaged" not in str(error):
+        return False
+    return Path(traceback.extract_tb(cause.__traceback__)[-1].filename).stem in OWN_READERS
 
 
 def outcome(*case: Any) -> str:
@@ -44,10 +61,10 @@ def outcome(*case: Any) -> str:
         found = "read"
     except IraError as error:
         found = "huge allocation" if isinstance(error.__context__, MemoryError) else "refused"
+        if error.__context__ and hides_a_fault(error):
+            found = f"hidden {kind_of(error.__context__)}"
     except BaseException as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        place = next((x for x in reversed(frames) if f"{os.sep}ira{os.sep}" in x.filename), frames[-1])
-        found = f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}"
+        found = kind_of(error)
     return "huge allocation" if peak_memory() - before > MAX_GROWTH else found
 
 
@@ -92,8 +109,8 @@ def fuzz(folder: Path, seconds: float, seed: int, only: list[str], keep: Path) -
     samples = damaged_files.text_samples() | damaged_files.study_samples(folder) | damaged_files.binary_samples(folder)
     if unknown := set(only) - set(samples):
         sys.exit(f"no sample is named {', '.join(unknown)}; choose from {', '.join(samples)}")
-    for name, sample in samples.items():
-        damaged_files.read(folder, name, sample, sample)
+    for name in only or samples:
+        damaged_files.read(folder, name, samples[name], samples[name])
     counts: Counter[str] = Counter()
     worker, names = Worker(), only or list(samples)
     for name in names:
