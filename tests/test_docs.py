@@ -44,7 +44,9 @@ def test_commands_run(command, tmp_path, monkeypatch, capsys):
         from ira.cli import study
 
         corner = ira.Grid.paper().replace(theta=0.3, p1=0.5, p2=0.5, m1=0.2, rho_u=0.5, rho_c=0.5, n=25)
-        monkeypatch.setitem(study._GRIDS, "paper", lambda: corner)
+        panel = ira.PanelGrid.built_in().replace(theta=[0.6, 0.4], p=0.5, m=0.3, rho_u=0.5, rho_c=0.5, n=25, raters=3)
+        for name, grid in {"paper": corner, "intervals": corner, "panel": panel}.items():
+            monkeypatch.setitem(study._GRIDS, name, lambda grid=grid: grid)
     assert cli.main(command) == 0
     assert any(capsys.readouterr())
 

@@ -55,6 +55,12 @@ def test_the_scheduler_option(client, tmp_path, capsys):
     assert client.cluster.scheduler.n_tasks > before
 
 
+def test_panel_models_on_dask(client):
+    grid = ira.PanelGrid([0.5, 0.3, 0.2], [0.2, 0.6], 0.3, 0.5, 0.5, [20, 200], weights=["none", "linear"], raters=4)
+    options = {"replicates": 3000, "custom": {"mine": lambda codes: codes.mean(axis=(1, 2))}}
+    assert_identical(ira.run_study(grid, executor=client, **options), ira.run_study(grid, **options))
+
+
 def test_a_dask_worker_killed_mid_run(client):
     victim, steps = min(client.run(os.getpid).values()), []
 

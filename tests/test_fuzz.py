@@ -156,3 +156,9 @@ def test_reference_in_long_form_or_beside_it(tmp_path, samples):
             path.write_bytes(data)
         found.append(ira.against_reference(*files, **sample.options).to_csv())
     assert found[0] == found[1] == found[2]
+
+
+@pytest.mark.parametrize("weights", ["linear", "quadratic", "ratio"])
+def test_weights_on_ratings_that_would_overflow(weights):
+    with pytest.raises(InputError, match=r"not 1e\+308"):
+        ira.agreement([1, 2, 1e308, -1e308], [1, 1, 1e308, -1e308], weights=weights)

@@ -90,8 +90,8 @@ def test_damage_is_reported_or_harmless(tmp_path, unbroken):
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.ira", "w") as archive:
-        archive.writestr("study.json", json.dumps({"format": "ira-study", "format_version": 2}))
-    with pytest.raises(ira.StorageError, match=r"version 2.*upgrade"):
+        archive.writestr("study.json", json.dumps({"format": "ira-study", "format_version": 3}))
+    with pytest.raises(ira.StorageError, match=r"version 3.*upgrade"):
         ira.load_study(tmp_path / "a.ira")
 
 

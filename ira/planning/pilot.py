@@ -150,17 +150,18 @@ class Piloted:
     def with_raters(self, raters: int) -> "Piloted":
         generator, codes = np.random.default_rng(0), self.codes
         if raters < self.raters:
-            order = generator.random(codes.shape)
-            if codes.shape[1] > self.raters:  # a crowd, in which most seats are empty
-                order[codes < 0] = 2
+            is_crowd = codes.shape[1] > self.raters  # then most seats are empty, and those go last
+            order = np.where(is_crowd & (codes < 0), 2, generator.random(codes.shape))
             codes = np.take_along_axis(codes, np.argsort(order, axis=1)[:, :raters], axis=1)
             return replace(self, codes=codes, raters=raters, changed=f", each with {raters} of its raters at random")
         counts = _counts(codes, self.distance.size)
         present = min(counts.sum(axis=1).mean() / self.raters, 1)
         added = _further_ratings(counts, raters - self.raters, generator)
         added = np.where(generator.random(added.shape) < present, added, np.int8(-1))
-        changed = "; further raters follow a latent class model fitted to them"
-        return replace(self, codes=np.hstack([codes, added]), raters=raters, changed=changed)
+        return replace(self, codes=np.hstack([codes, added]), raters=raters)
 
     def __str__(self) -> str:
-        return f"the items are drawn from the pilot's {counted(self.items, 'item')}{self.changed}"
+        return (
+            f"the items are drawn from the pilot's {counted(self.items, 'item')}{self.changed}; any further rater "
+            "follows a latent class model fitted to them"
+        )

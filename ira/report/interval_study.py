@@ -75,7 +75,7 @@ class IntervalStudies:
         """A panel for each size."""
         method, symbols = self._method, self._method.names(short=True)
         figure = new_figure(0.6 + 1.9 * len(self._sizes))
-        panels = figure.subplots(len(self._sizes), 1, squeeze=False, sharey=True).ravel()
+        panels = figure.subplots(len(self._sizes), 1, squeeze=False).ravel()
         for axes, (n, title) in zip(panels, self._sizes.items(), strict=True):
             axes.axhline(method.confidence, color="black", linewidth=0.6, linestyle="--", zorder=0)
             for place, name in enumerate(self.studies):
@@ -83,7 +83,14 @@ class IntervalStudies:
                 for low, high, width in (("p2_5", "p97_5", 0.8), ("p25", "p75", 3)):
                     axes.vlines(x, [r[low] for r in rows], [r[high] for r in rows], _COLOURS[name], linewidth=width)
                 axes.plot(
-                    x, [r["mean"] for r in rows], "o", color=_COLOURS[name], mec="white", ms=5, label=_TITLES[name]
+                    x,
+                    [r["mean"] for r in rows],
+                    "o",
+                    color=_COLOURS[name],
+                    mec="black",
+                    mew=0.5,
+                    ms=3,
+                    label=_TITLES[name],
                 )
             axes.set_xticks(range(len(symbols)), [label(symbol, 16) for symbol in symbols.values()])
             tidy(axes, title, y=f"Coverage of {percent(method.confidence)} intervals")

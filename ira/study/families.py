@@ -1,5 +1,6 @@
 """The two families of models that a study can hold: their axes, and how a design keeps the values on each."""
 
+import contextlib
 import functools
 import itertools
 import json
@@ -85,6 +86,13 @@ def _meaning(name: str, text: str) -> Any:
     return panel.check_parameter(name, text if text[0].isalpha() else json.loads(text))
 
 
+def _from_table(value: Any) -> Any:
+    """A value of a mapping, which may be a row of a study's own table."""
+    with contextlib.suppress(ValueError):
+        return json.loads(value) if isinstance(value, str) else value
+    return value
+
+
 class PanelFamily(Family):
     """Panel models. A level that is no number is kept as a word or as JSON, so that columns can be compared."""
 
@@ -132,7 +140,7 @@ class PanelFamily(Family):
 
     def setting(self, given: Any) -> list[Any]:
         if isinstance(given, Mapping):
-            *parameters, n = self.in_axis_order(given)
+            *parameters, n = map(_from_table, self.in_axis_order(given))
             given = PanelModel(*parameters), n
         pair = panel.as_sequence(given) or []
         if len(pair) != 2 or not isinstance(pair[0], PanelModel):

@@ -16,6 +16,7 @@ from ira.ratings.scale import Scale
 from ira.tables.counts import as_numbers
 
 MAX_MATRIX = 5000
+_LARGEST_SCORE = 1e307  # sums of a few must not overflow
 
 
 def _ordinal(x: Floats, y: Floats, low: float, high: float) -> Floats:
@@ -118,6 +119,10 @@ def make_distance(scale: Scale, weights: Any, level: str | None) -> Distance:
         )
     if name == "custom" or x is None:
         return _custom(weights, scale)
+    if (largest := np.abs(x).max()) > _LARGEST_SCORE:
+        raise InputError(
+            f"{name} weights take ratings up to {_LARGEST_SCORE:g}, not {largest:g}; is it a missing code?"
+        )
     if name in ("quadratic", "krippendorff_ordinal"):
         return Distance(size, name, positions=_unit_range(x))
     if size > MAX_MATRIX:
