@@ -106,6 +106,8 @@ class BuildCore(build_ext):
             name = extension.name.rpartition(".")[2]
             path = name.partition("_")[2]
             extension.extra_compile_args = FLAGS[family] + PATH_FLAGS[family].get(path, [])
+            if name.startswith("vectors"):  # its loops are unrolled by hand, and often short
+                extension.extra_compile_args = [x for x in extension.extra_compile_args if x != "-funroll-loops"]
             if path:
                 extension.define_macros += [(f"IRA_PATH_{path.upper()}", "1"), ("CYTHON_INLINE", FORCE_INLINE[family])]
             if name in THREADED:

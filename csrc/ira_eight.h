@@ -105,11 +105,35 @@ static inline void ira_eight_keep(const int8_t *source, uint64_t mask, int8_t *t
 #endif
 }
 
+/* How many of 64 bytes have a value. */
+static inline int ira_count_bytes(const int8_t *bytes, int8_t value)
+{
+#if IRA_PART_BYTES == 64
+    return (int)_mm_popcnt_u64(_mm512_cmpeq_epi8_mask(_mm512_loadu_si512(bytes), _mm512_set1_epi8(value)));
+#else
+    uint8_t same[64];
+    uint64_t word, total = 0;
+    for (int i = 0; i < 64; i++) same[i] = bytes[i] == value;
+    for (int i = 0; i < 64; i += 8) memcpy(&word, same + i, 8), total += word;
+    return (int)(total * 0x0101010101010101u >> 56);
+#endif
+}
+
 static inline double ira_eight_total(ira_eight x)
 {
+#if IRA_PART_BYTES >= 32
+#if IRA_PART_BYTES == 64
+    __m256d four = _mm512_castpd512_pd256(x.part[0]) + _mm512_extractf64x4_pd(x.part[0], 1);
+#else
+    __m256d four = x.part[0] + x.part[1];
+#endif
+    __m128d two = _mm256_castpd256_pd128(four) + _mm256_extractf128_pd(four, 1);
+    return two[0] + two[1];
+#else
     double lane[8];
     ira_eight_store(lane, x);
     return ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7]));
+#endif
 }
 
 #endif

@@ -6,7 +6,8 @@ from libc.stdlib cimport free, malloc
 
 from ira._core cimport formulas, score
 from ira._core.chosen cimport choose
-from ira._core.coefficients cimport Coefficient, error_of, fit, wald
+from ira._core.coefficients cimport Coefficient, fit, influence, standard_error, wald
+from ira._core.formulas cimport BENNETT_S, KRIPPENDORFF_ALPHA, PERCENT_AGREEMENT, SCOTT_PI
 from ira._core.gaussian cimport normal_quantile
 from ira._core.items cimport (
     Entries,
@@ -104,10 +105,10 @@ cdef inline bint load_counts(Items *items, const Code *codes, Py_ssize_t raters)
 cdef inline bint load_seats(Items *items, const Code *codes, Strides apart) noexcept nogil:
     cdef Py_ssize_t i, j, n = items.n, q = items.metric.size, raters = items.entries.rater_count
     cdef uint64_t place, last = 0
+    if Code is int8_t and apart.items == 1:  # the sampler's own, which need no check
+        items.vectors.seat(Columns(<int8_t *>codes, raters, n, apart.raters), q, n, items.seats, items.counts)
+        return True
     for j in range(raters):
-        if Code is int8_t and apart.items == 1:  # the sampler's own, which need no check
-            items.vectors.seat(codes + j * apart.raters, n, items.seats + j * n)
-            continue
         for i in range(items.entries.count):
             place = <uint64_t><int64_t>codes[i * apart.items + j * apart.raters] + 1
             items.seats[j * n + i], last = <double><int64_t>place, max(last, place)
@@ -175,11 +176,35 @@ cdef inline bint summarise_table(
     return True
 
 
+cdef struct Fitted:
+    double estimate, units
+    double squares  # of the influences
+
+
+cdef inline void find_fits(Desk *desk, Fitted *fits) noexcept nogil:
+    """Where all items have as many ratings, S has percent agreement's influences but for a factor, and α has π's."""
+    cdef const Chosen *chosen = &desk.request.chosen
+    cdef double[2] shared = [-1.0, -1.0]
+    cdef Coefficient c
+    cdef int k, twins
+    for k in range(chosen.count):
+        fit(&desk.items, chosen.indices[k], &c)
+        fits[k].estimate, fits[k].units = c.estimate, c.units
+        twins = 0 if c.statistic in (PERCENT_AGREEMENT, BENNETT_S) else -1
+        twins = 1 if c.statistic in (SCOTT_PI, KRIPPENDORFF_ALPHA) else twins
+        if twins >= 0 and shared[twins] >= 0.0 and desk.items.even_size:
+            fits[k].squares = shared[twins] / (c.expected * c.expected)
+        else:
+            fits[k].squares = influence(&desk.items, &c, desk.spare)
+            if twins >= 0:
+                shared[twins] = fits[k].squares * (c.expected * c.expected)
+
+
 cdef inline bint summarise(
     Desk *desk, const Code *codes, Strides apart, const double *times, double *out, Py_ssize_t step
 ) noexcept nogil:
     cdef const Request *request = desk.request
-    cdef Coefficient c
+    cdef Fitted fits[formulas.STATISTIC_COUNT]
     cdef double limits[2 * formulas.STATISTIC_COUNT]
     cdef score.Limits held
     cdef formulas.Summary s
@@ -199,12 +224,13 @@ cdef inline bint summarise(
     ):
         desk.out_of_memory = True
         return False
-    for k in range(request.chosen.count):
-        fit(&desk.items, request.chosen.indices[k], &c)
-        s = wald(c.statistic, c.estimate, error_of(&desk.items, &c, False, desk.spare), desk.critical)
+    find_fits(desk, fits)
+    for k in range(request.chosen.count):  # apart from the fits, these roots and divisions overlap
+        s.se = standard_error(fits[k].squares, fits[k].units, False)
+        s = wald(request.chosen.indices[k], fits[k].estimate, s.se, desk.critical)
         if request.interval == SCORE:
             held = score.Limits(limits[2 * k], min(limits[2 * k + 1], 1.0))
-            held = score.hold(held, c.estimate if held.low == held.low else held.low)
+            held = score.hold(held, s.estimate if held.low == held.low else held.low)
             s.low, s.high = held.low, held.high
         write(request, k, s, out, step)
     return True

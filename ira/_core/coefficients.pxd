@@ -24,6 +24,7 @@ from ira._core.items cimport (
     SLOPES,
     SMALL_VECTORS,
     SPARE,
+    SUMS,
     Items,
     add_by_category,
     add_by_seat,
@@ -32,7 +33,7 @@ from ira._core.items cimport (
     seat_sums,
     small,
 )
-from ira._core.metric cimport inner, reach
+from ira._core.metric cimport Metric, inner, reach
 from ira._core.vectors cimport (
     INVERSE_SIZE,
     ONE,
@@ -68,11 +69,19 @@ cdef inline const double *shares(Items *items, int scale, double total, double a
     """The categories' shares of `total`, with something added to each one's count."""
     cdef double *out = small(items, SHARES)
     cdef Py_ssize_t k
-    if items.shared_by != scale:
+    cdef const double *sums = out
+    if items.shared_by == scale:
+        return out
+    if items.even_size:  # then each scale is a constant, and the ratings are counted once for all
+        if not items.has_sums:
+            items.has_sums = True
+            category_sums(items, ONE, small(items, SUMS))
+        sums, total = small(items, SUMS), total * items.even_size if scale == INVERSE_SIZE else total
+    else:
         category_sums(items, scale, out)
-        for k in range(items.metric.size):
-            out[k] = (out[k] + added) / total
-        items.shared_by = scale
+    for k in range(items.metric.size):
+        out[k] = (sums[k] + added) / total
+    items.shared_by = scale
     return out
 
 
@@ -90,9 +99,11 @@ cdef inline double pooled_chance(Items *items, const double *pooled, double fact
 cdef inline double uniform_chance(Items *items) noexcept nogil:
     cdef double *even = small(items, SPARE)
     cdef Py_ssize_t k
-    for k in range(items.metric.size):
-        even[k] = 1.0 / items.metric.size
-    return pooled_chance(items, even, 0.0)
+    if items.uniform < 0.0:
+        for k in range(items.metric.size):
+            even[k] = 1.0 / items.metric.size
+        items.uniform = pooled_chance(items, even, 0.0)
+    return items.uniform
 
 
 cdef inline void expect_gwet(Items *items, Coefficient *c) noexcept nogil:
@@ -110,39 +121,52 @@ cdef inline double *seat_slopes(const Items *items) noexcept nogil:
     return small(items, SMALL_VECTORS) + items.entries.rater_count * items.metric.size
 
 
-cdef inline void expect_conger(Items *items, Coefficient *c) noexcept nogil:
+cdef inline void conger_of_size(Items *items, Coefficient *c, Py_ssize_t q) noexcept nogil:
     """The mean distance between two raters' margins, and what each rater's use of a category adds to it."""
-    cdef Py_ssize_t r, k, q = items.metric.size, raters = items.entries.rater_count, active = 0
+    cdef Py_ssize_t r, k, raters = items.entries.rater_count, active = 0
+    cdef Metric metric = Metric(items.metric.kind, q, items.metric.values)
     cdef double *margins = small(items, SMALL_VECTORS)
     cdef double *together = small(items, SPARE)
     cdef double *others = small(items, OTHERS)
     cdef double *slopes
-    cdef double total, own
+    cdef double total, own, each
     seat_sums(items, margins)
     memset(together, 0, q * sizeof(double))
     for r in range(raters):
         total = 0.0
         for k in range(q):
             total += margins[r * q + k]
-        seat_slopes(items)[r * q] = total
-        if total > 0.0:
-            active += 1
-            for k in range(q):
-                margins[r * q + k] /= total
-                together[k] += margins[r * q + k]
-    c.expected = 0.0
+        seat_slopes(items)[r * q] = total = 1.0 / total if total > 0.0 else 0.0
+        active += total > 0.0
+        for k in range(q):
+            margins[r * q + k] *= total
+            together[k] += margins[r * q + k]
+    c.expected, each = 0.0, 1.0 / max(active * (active - 1), 1)
     for r in range(raters):
         slopes = seat_slopes(items) + r * q
         total = slopes[0]
         for k in range(q):
             others[k] = max(together[k] - margins[r * q + k], 0.0)
-        reach(&items.metric, others, slopes)
+        reach(&metric, others, slopes)
         own = inner(margins + r * q, slopes, q)
         c.expected += own
-        total = 2.0 * c.units / (total * max(active * (active - 1), 1)) if total > 0.0 else 0.0
+        total *= 2.0 * c.units * each
         for k in range(q):
             slopes[k] = (slopes[k] - own) * total
-    c.expected /= max(active * (active - 1), 1)
+    c.expected *= each
+
+
+cdef inline void expect_conger(Items *items, Coefficient *c) noexcept nogil:
+    if items.metric.size == 2:  # constants let the compiler unroll
+        conger_of_size(items, c, 2)
+    elif items.metric.size == 3:
+        conger_of_size(items, c, 3)
+    elif items.metric.size == 4:
+        conger_of_size(items, c, 4)
+    elif items.metric.size == 5:
+        conger_of_size(items, c, 5)
+    else:
+        conger_of_size(items, c, items.metric.size)
 
 
 cdef inline void fit_alpha(Items *items, Coefficient *c) noexcept nogil:
@@ -170,7 +194,8 @@ cdef inline void fit_van_oest(Items *items, Coefficient *c) noexcept nogil:
 
 cdef inline void fit(Items *items, int statistic, Coefficient *c) noexcept nogil:
     """A coefficient of weighted items; NaN where it is undefined."""
-    memset(c, 0, sizeof(Coefficient))
+    memset(c.on_expected, 0, sizeof(c.on_expected))  # apart, each is a few stores
+    memset(c.direct, 0, sizeof(c.direct))
     c.statistic, c.units, c.shrink, c.scale, c.expected = statistic, items.totals[<int>ONE], 1.0, -1, 1.0
     if statistic == KRIPPENDORFF_ALPHA:
         fit_alpha(items, c)
@@ -193,37 +218,54 @@ cdef inline void fit(Items *items, int statistic, Coefficient *c) noexcept nogil
     c.estimate = 1.0 - c.shrink * c.observed / c.expected
 
 
-cdef inline void influence_parts(
-    Items *items, const Coefficient *c, double on_expected, double direct, double *out
+cdef inline double influence_parts(
+    Items *items, const Coefficient *c, double on_expected, double direct, bint as_gwet, double *out
 ) noexcept nogil:
-    """For each item, so much of its influence on the expected disagreement, and so much of its direct one."""
+    """For each item, so much of its influence on the expected disagreement, and so much of its direct one.
+
+    Returns the weighted sum of the squares. Gwet's linearisation takes the share of paired items as fixed, which adds a
+    term where some have one rating.
+    """
     cdef double factors[SUMMED_ROWS]
     cdef double *slopes = small(items, SPARE)
     cdef Py_ssize_t k, rows = 3 if c.scale == -1 or c.scale == INVERSE_SIZE else <int>SUMMED_ROWS
-    memset(out, 0, items.n * sizeof(double))
+    cdef Py_ssize_t categories = items.metric.size if c.scale >= 0 else 0
+    cdef double size = items.even_size, squares
     for k in range(rows):
         factors[k] = on_expected * c.on_expected[k] + direct * c.direct[k]
-    items.vectors.combine(items.rows, rows, factors, row(items, ONE), items.n, out)
-    if c.scale >= 0:
-        for k in range(items.metric.size):
-            slopes[k] = on_expected * small(items, SLOPES)[k]
+    if as_gwet and c.direct[OWN] != 0.0:
+        factors[<int>ONE] = on_expected * c.on_expected[ONE] + direct * (c.observed - c.expected)
+        factors[<int>PAIRED] = direct * (-c.expected * c.direct[OWN])
+    if as_gwet and size:  # on the items that count, each row is then a multiple of ONE or of OWN
+        factors[<int>ONE] += factors[<int>PAIRED]
+        if rows > 3:
+            factors[<int>ONE] += size * (factors[<int>PAIRED_SIZE] + factors[<int>SIZE])
+            factors[<int>ONE] += size * (size - 1.0) * factors[<int>PAIRS]
+            factors[<int>OWN] += size * (factors[<int>SIZE_OWN] + (size - 1.0) * factors[<int>SPREAD])
+        rows = 2
+    for k in range(categories):
+        slopes[k] = on_expected * small(items, SLOPES)[k]
+    squares = items.vectors.squares(
+        items.rows, rows, factors, items.counts, categories if items.counts != NULL else 0, slopes,
+        row(items, max(c.scale, 0)), items.weights, items.n, out,
+    )
+    if categories and items.counts == NULL:
         add_by_category(items, slopes, c.scale, out)
     elif c.statistic == COHEN_KAPPA:
         slopes = small(items, SMALL_VECTORS)
         for k in range(items.entries.rater_count * items.metric.size):
             slopes[k] = on_expected * seat_slopes(items)[k]
         add_by_seat(items, slopes, out)
+    else:
+        return squares
+    factors[0] = 1.0
+    return items.vectors.squares(out, 1, factors, NULL, 0, NULL, items.rows, items.weights, items.n, out)
 
 
-cdef inline void influence(Items *items, const Coefficient *c, double *out) noexcept nogil:
-    """Each item's influence on a coefficient. The variance is their mean square over the number of units.
-
-    Gwet's linearisation takes the share of paired items as fixed, which adds a term where some have one rating.
-    """
-    cdef Coefficient gwets = c[0]
-    if c.direct[OWN] != 0.0:
-        gwets.direct[PAIRED], gwets.direct[ONE] = -c.expected * c.direct[OWN], c.observed - c.expected
-    influence_parts(items, &gwets, c.observed / (c.expected * c.expected), 1.0 / c.expected, out)
+cdef inline double influence(Items *items, const Coefficient *c, double *out) noexcept nogil:
+    """The influence on a coefficient of each item that counts, and the weighted sum of their squares."""
+    cdef double direct = 1.0 / c.expected
+    return influence_parts(items, c, c.observed * direct * direct, direct, True, out)
 
 
 cdef inline double standard_error(double squares, double units, bint small_sample) noexcept nogil:
@@ -242,8 +284,4 @@ cdef inline Summary wald(int statistic, double estimate, double se, double criti
 
 cdef inline double error_of(Items *items, const Coefficient *c, bint small_sample, double *spare) noexcept nogil:
     """A coefficient's standard error. `spare` is a row, which is left with the influences."""
-    cdef double squares
-    influence(items, c, spare)
-    items.vectors.product(spare, items.weights, items.n, items.scratch)
-    items.vectors.sums(spare, 1, items.scratch, items.n, &squares)
-    return standard_error(squares, c.units, small_sample)
+    return standard_error(influence(items, c, spare), c.units, small_sample)

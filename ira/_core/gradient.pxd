@@ -95,6 +95,6 @@ cdef inline const double *rank_slopes(
 cdef inline void gradient(Items *items, Coefficient *c, double on_expected, double direct, double *out) noexcept nogil:
     """As `influence_parts`, with what an item does by moving the metric."""
     cdef const double *slopes = rank_slopes(items, c, on_expected, direct) if items.metric.kind == RANKS else NULL
-    influence_parts(items, c, on_expected, direct, out)
+    influence_parts(items, c, on_expected, direct, False, out)
     if slopes != NULL:
         add_by_category(items, slopes, PAIRED, out)

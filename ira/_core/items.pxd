@@ -4,12 +4,13 @@ A small design is held as dense rows, one for each category, which vectorise. A 
 memory follow the number of ratings.
 """
 
+from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from ira._core.metric cimport LINE, MATRIX, NOMINAL, RANKS, Metric, middle_ranks
-from ira._core.vectors cimport ITEM_ROWS, ONE, PAIRED, SIZE, SPREAD, SUMMED_ROWS, Vectors
+from ira._core.vectors cimport ITEM_ROWS, ONE, PAIRED, PAIRS, SIZE, SPREAD, SUMMED_ROWS, Vectors
 
 
 # Item i has the entries starts[i] to starts[i + 1].
@@ -33,13 +34,16 @@ ctypedef struct Items:
     double *scratch  # a row
     double *small  # SMALL_VECTORS of one value a category, and one for each of twice the raters and category
     void *memory
+    double uniform  # the mean distance between all categories, once it is known; else -1
     # Set by weigh.
     const double *weights
     double totals[SUMMED_ROWS]
+    double even_size  # the ratings of each item that counts, if all have as many and two or more; else 0
+    bint has_sums  # whether `small` holds SUMS
     int shared_by  # the row by which the shares in `small` were scaled; -1 for none
 
 cdef enum:
-    SHARES, SLOPES, POSITIONS, SPARE, OTHERS, TALLY, PRESENT
+    SHARES, SLOPES, POSITIONS, SPARE, OTHERS, TALLY, PRESENT, SUMS
     SMALL_VECTORS
 
 
@@ -79,7 +83,7 @@ cdef inline bint open_items(
     if items.memory == NULL:
         return False
     items.vectors, items.metric = vectors, metric
-    items.entries = Entries(count, raters, NULL, NULL, NULL, NULL)
+    items.uniform, items.entries = -1.0, Entries(count, raters, NULL, NULL, NULL, NULL)
     items.rows = <double *>((<size_t>items.memory + 63) & ~<size_t>63)
     lay_rows(items, count, dense != 0, seats != 0)
     items.matrix = items.rows + rows
@@ -257,10 +261,13 @@ cdef inline void add_by_seat(const Items *items, const double *values, double *o
 
 cdef inline void weigh(Items *items, const double *weights) noexcept nogil:
     """Count each item some number of times. `weights` has the length of a row, and must outlive its use."""
-    items.weights, items.shared_by = weights, -1
+    items.weights, items.shared_by, items.has_sums = weights, -1, False
     if items.metric.kind == RANKS:
         category_sums(items, PAIRED, small(items, SPARE))
         middle_ranks(small(items, SPARE), items.metric.size, small(items, POSITIONS))
-        items.metric.values = small(items, POSITIONS)
+        items.metric.values, items.uniform = small(items, POSITIONS), -1.0
         describe(items)
     items.vectors.sums(items.rows, SUMMED_ROWS, weights, items.n, items.totals)
+    cdef double size = items.totals[<int>SIZE] / items.totals[<int>ONE]
+    cdef double mean_square = (items.totals[<int>PAIRS] + items.totals[<int>SIZE]) / items.totals[<int>ONE]
+    items.even_size = size if size > 1.5 and fabs(mean_square - size * size) < 1e-14 * mean_square else 0.0

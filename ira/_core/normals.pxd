@@ -4,7 +4,7 @@ The polynomials are minimax fits, so that no result depends on libm. Cython's li
 The work is cut into short loops with short chains of dependence, which keeps several vectors in flight.
 """
 
-from libc.math cimport fabsf, sqrtf
+from libc.math cimport sqrtf
 from libc.stdint cimport int32_t, uint32_t
 
 from ira._core.elementary cimport bits_float, float_bits, fma
@@ -30,7 +30,7 @@ cdef inline float quartic(float x, float c0, float c1, float c2, float c3, float
 
 cdef inline float normal_cdf(float x) noexcept nogil:
     """Within 3e-7, and within 1% in the lower tail down to 1e-9. That tail is the eighth power of a polynomial."""
-    cdef float t = fabsf(x) if fabsf(x) < <float>6.25 else <float>6.25
+    cdef float t = bits_float(min(float_bits(x) & 0x7FFFFFFFU, 0x40C80000U))  # |x|, up to 6.25
     cdef float tail = quartic(t, 0.00150647346, 3.34699002e-05, -6.01339903e-05, 7.48471511e-06, -2.98047559e-07)
     tail = quartic(t, 0.917004042, -0.0914578281, -0.0319265005, -0.000674568571, tail)
     tail *= tail

@@ -2,11 +2,11 @@
 
 from libc.math cimport M_PI, exp, log, sqrt
 from libc.stdint cimport int32_t, uint64_t
-from libc.stdlib cimport free, malloc
+from libc.stdlib cimport calloc, free, malloc
 
 from ira._core.elementary cimport double_bits
 from ira._core.gaussian cimport normal_quantile, upper_tail
-from ira._core.panel_layout cimport MOST_CATEGORIES, MOST_CLASSES, MOST_KINDS, MOST_RATERS, Envelope, Step
+from ira._core.panel_layout cimport LEAST_TABLE, MOST_CATEGORIES, MOST_CLASSES, MOST_KINDS, MOST_RATERS, Step
 from ira._core.parallel cimport run_items
 from ira._core.rng cimport mix
 
@@ -37,7 +37,7 @@ cdef void set_step(Step *step, const double *probits, int kinds, double rho) noe
         step.offset[kind] = <float>(-probits[kind] / own_spread(rho))
 
 
-cdef Envelope envelope(const Design *d, double shift, int state) noexcept nogil:
+cdef (double, double) envelope(const Design *d, double shift, int state) noexcept nogil:
     """The tangent to the certain raters' log probability of being right, near the mode of the shared correctness.
 
     Every tangent lies above that concave function. At the mode its slope equals the place, which rejects least.
@@ -45,6 +45,8 @@ cdef Envelope envelope(const Design *d, double shift, int state) noexcept nogil:
     cdef double spread = own_spread(d.rho_c), steepness = sqrt(d.rho_c) / spread
     cdef double low = 0.0, high = 32.0, w = 0.0, x, right, height = 0.0, slope = 0.0
     cdef int kind, certain, rest, _
+    if state == d.states - 1:  # all are certain, so any draw will do
+        return 0.0, -1000.0
     for _ in range(60):
         height, slope, rest = 0.0, 0.0, state
         for kind in range(d.kinds):
@@ -58,16 +60,18 @@ cdef Envelope envelope(const Design *d, double shift, int state) noexcept nogil:
             break
         low, high = (w, min(high, slope)) if slope > w else (max(low, slope), w)
         w = 0.5 * (low + high)
-    return Envelope(<float>slope, <float>(height - slope * w))
+    return slope, height - slope * w
 
 
 cdef void find_envelopes(void *samplers, Py_ssize_t index) noexcept nogil:
     cdef PanelSampler *sampler = (<PanelSampler **>samplers)[index]
     cdef const Design *d = sampler.design
+    cdef double centre, height
     cdef int k, state
     for k in range(d.classes):
         for state in range(d.states):
-            sampler.envelopes[k * d.states + state] = envelope(d, d.shift[k], state)
+            centre, height = envelope(d, d.shift[k], state)
+            sampler.centres[k * d.states + state], sampler.heights[k * d.states + state] = <float>centre, <float>height
 
 
 cdef int prepare_samplers(list panels, int threads) except -1:
@@ -111,9 +115,11 @@ cdef class Panel:
         for k in range(d.classes):
             d.share[k], d.shift[k] = classes[k]
         self.sampler.design = d
-        self.sampler.envelopes = <Envelope *>malloc(d.states * d.classes * sizeof(Envelope))
-        if self.sampler.envelopes == NULL:
+        k = max(d.states * d.classes, <int>LEAST_TABLE)
+        self.sampler.centres = <float *>calloc(2 * k, sizeof(float))
+        if self.sampler.centres == NULL:
             raise MemoryError
+        self.sampler.heights = self.sampler.centres + k
         set_step(&self.sampler.certain, d.unsure, d.kinds, rho_u)
         set_step(&self.sampler.right, d.wrong, d.kinds, rho_c)
         set_shares(&self.sampler, theta, errors)
@@ -125,7 +131,7 @@ cdef class Panel:
             self.sampler.key = fold(self.sampler.key, errors[k // d.categories, k % d.categories])
 
     def __dealloc__(self):
-        free(self.sampler.envelopes)
+        free(self.sampler.centres)
 
 
 cdef inline uint64_t fold(uint64_t key, double value) noexcept nogil:

@@ -1,19 +1,24 @@
 """The panel model's sampler. It follows the model item by item, and never sees the integrals.
 
-Each step has one shared normal. Given that, the raters are independent, and each compares a uniform number with its
-own probability. The shared correctness must be conditioned on every certain rater being right, so it is drawn by
-rejection. Its density is log-concave, which keeps the rejections few however unlikely that condition is.
+Each step has one shared normal. Given that, the raters are independent, and each has one uniform number: the lowest
+part of its range is certain, the next is uncertain and right, and the rest is split among the wrong categories.
+
+The shared correctness must be conditioned on every certain rater being right, so it is drawn by rejection. Its density
+is log-concave, which keeps the rejections few however unlikely that condition is.
 """
 
-from libc.stdint cimport int8_t, int32_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint32_t
 
-from ira._core.elementary cimport bits_float, fma
-from ira._core.lanes cimport popcount, signs
+from ira._core.elementary cimport bits_float, float_bits, fma
 from ira._core.layout cimport Generator
 from ira._core.normals cimport box_muller, minus_twice_log, normal_cdf, scaled_uniform
 from ira._core.panel_layout cimport ITEM_BATCH, Design, PanelSampler, Scratch, Step, Waiting
 from ira._core.rng cimport fill_bits
 
+
+cdef extern from "ira_lists.h" nogil:
+    int select "ira_select"(const void *values, const float *marks, int count, void *target)
+    void look_up "ira_look_up"(const float *table, int size, const int32_t *index, int count, float *out)
 
 cdef extern from *:
     """
@@ -64,8 +69,8 @@ cdef inline void draw_certainty(Generator *generator, const PanelSampler *model,
     cdef const Design *d = model.design
     cdef float slope = model.certain.slope, scale = model.certain.scale
     cdef int i, kind, _, rater = 0, digit = 1
-    cdef uint32_t bit, sure
-    cdef uint32_t *certain
+    cdef uint32_t bit
+    cdef int32_t sure
     fresh_bits(generator, s, ITEM_BATCH)
     box_muller(s.bits, ITEM_BATCH // 2, 0.0, 0.0, 0.0, 1.0, s.shared)
     for i in range(ITEM_BATCH):
@@ -74,14 +79,16 @@ cdef inline void draw_certainty(Generator *generator, const PanelSampler *model,
     for i in range(ITEM_BATCH if d.raters > 32 else 0):
         s.items.certain[1][i] = 0
     for kind in range(d.kinds):
-        probabilities(&model.certain, kind, s.shared, ITEM_BATCH, s.work)
+        probabilities(&model.certain, kind, s.shared, ITEM_BATCH, s.certain[kind])
         for _ in range(d.count[kind]):
             fresh_bits(generator, s, ITEM_BATCH)
-            certain, bit = s.items.certain[rater >> 5], 1U << (rater & 31)
+            bit = 1U << (rater & 31)
             for i in range(ITEM_BATCH):
-                sure = uniform(s.bits[i]) < s.work[i]
-                certain[i] |= bit if sure else 0
-                s.state[i] += digit if sure else 0
+                s.uniforms[rater][i] = uniform(s.bits[i])
+                # The sign, spread over a word. Of a comparison the compiler would make a branch.
+                sure = <int32_t>float_bits(s.uniforms[rater][i] - s.certain[kind][i]) >> 31
+                s.items.certain[rater >> 5][i] |= bit & sure
+                s.state[i] += digit & sure
             rater += 1
         digit *= d.count[kind] + 1
 
@@ -115,68 +122,62 @@ cdef inline void propose(
         s.work[i] = fma(-0.5, minus_twice_log(s.work[i]), -26.33959286) - w  # 38 log 2
 
 
-cdef inline int keep_rejected(const Design *d, Scratch *s, int count, bint first) noexcept nogil:
-    """List the rejected items in `again`, padded to a multiple of 32, and count them."""
-    cdef int word, i, at, kept = 0
-    cdef uint64_t rejected
-    for word in range((count + 63) >> 6):
-        rejected = signs(s.work + 64 * word)
-        if count - 64 * word < 64:
-            rejected &= (1ULL << (count & 63)) - 1
-        while rejected:
-            at = 64 * word + popcount(~rejected & (rejected - 1))
-            s.place[kept] = at if first else s.place[at]
-            rejected &= rejected - 1
-            kept += 1
-    for i in range(kept, (kept + 31) & ~31):
-        s.place[i] = 0
-    for i in range((kept + 31) & ~31):
-        at = s.place[i]
-        s.again.shift[i], s.again.certain[0][i] = s.items.shift[at], s.items.certain[0][at]
-        s.again.centre[i], s.again.height[i] = s.items.centre[at], s.items.height[at]
-    for i in range((kept + 31) & ~31 if d.raters > 32 else 0):
-        s.again.certain[1][i] = s.items.certain[1][s.place[i]]
+cdef inline int list_rejected(const Design *d, Scratch *s, int count, bint first) noexcept nogil:
+    """List the rejected items in `again`, with their places, and count them."""
+    cdef const Waiting *items = &s.items if first else &s.again
+    cdef int i, kept
+    if first:
+        for i in range(ITEM_BATCH):
+            s.place[i] = i
+    kept = select(s.place, s.work, count, s.place)
+    select(items.shift, s.work, count, s.again.shift)
+    select(items.centre, s.work, count, s.again.centre)
+    select(items.height, s.work, count, s.again.height)
+    for i in range(1 + (d.raters > 32)):
+        select(items.certain[i], s.work, count, s.again.certain[i])
     return kept
 
 
 cdef inline void draw_correctness(Generator *generator, const PanelSampler *model, Scratch *s) noexcept nogil:
     """Leave in `items.right` each kind's probability of a right rating, were it uncertain."""
-    cdef int i, kind, count
-    for i in range(ITEM_BATCH):
-        s.items.centre[i], s.items.height[i] = model.envelopes[s.state[i]].centre, model.envelopes[s.state[i]].height
+    cdef int i, kind, count, states = model.design.states * model.design.classes
+    look_up(model.centres, states, s.state, ITEM_BATCH, s.items.centre)
+    look_up(model.heights, states, s.state, ITEM_BATCH, s.items.height)
     propose(generator, model, s, &s.items, ITEM_BATCH)
-    count = keep_rejected(model.design, s, ITEM_BATCH, True)
+    count = list_rejected(model.design, s, ITEM_BATCH, True)
     while count:
         propose(generator, model, s, &s.again, (count + 31) & ~31)
         for kind in range(model.design.kinds):
             for i in range(count):
                 s.items.right[kind][s.place[i]] = s.again.right[kind][i]
-        count = keep_rejected(model.design, s, count, False)
+        count = list_rejected(model.design, s, count, False)
 
 
-cdef inline void draw_ratings(
-    Generator *generator, const PanelSampler *model, Scratch *s, int kind, int rater, Codes out
-) noexcept nogil:
-    """One uniform number says whether an uncertain rater is wrong, and where in the rest it lies says how."""
-    cdef uint32_t bit = 1U << (rater & 31)
-    cdef int32_t missing = model.missing_below, other
-    cdef float right
-    cdef int i, j
+cdef inline void write_ratings(const Design *d, Scratch *s, int rater, Codes out) noexcept nogil:
+    """`work` holds the kind's probability of a right rating, certain or not."""
+    cdef int i, j, last = d.categories - 3
+    cdef int32_t other
+    cdef float u, right
+    if last < 0:
+        for i in range(ITEM_BATCH):
+            out[i] = <int8_t>(s.truth[i] ^ (s.uniforms[rater][i] >= s.work[i]))
+        return
+    for i in range(ITEM_BATCH if last else 0):
+        s.place[i] = s.uniforms[rater][i] >= fma(<float>1.0 - s.work[i], s.error_from[0][i], s.work[i])
+    for j in range(1, last):
+        for i in range(ITEM_BATCH):
+            s.place[i] += s.uniforms[rater][i] >= fma(<float>1.0 - s.work[i], s.error_from[j][i], s.work[i])
+    for i in range(ITEM_BATCH):
+        u, right = s.uniforms[rater][i], s.work[i]
+        other = (s.place[i] if last else 0) + (u >= fma(<float>1.0 - right, s.error_from[last][i], right))
+        out[i] = <int8_t>(other + (other >= s.truth[i]) if u >= right else s.truth[i])
+
+
+cdef inline void draw_missing(Generator *generator, int32_t below, Scratch *s, Codes out) noexcept nogil:
+    cdef int i
     fresh_bits(generator, s, ITEM_BATCH)
     for i in range(ITEM_BATCH):
-        s.work[i], s.place[i] = uniform(s.bits[i]), 0
-    for j in range(model.design.categories - 2):
-        for i in range(ITEM_BATCH):
-            right = s.items.right[kind][i]
-            s.place[i] += s.work[i] >= fma(<float>1.0 - right, s.error_from[j][i], right)
-    for i in range(ITEM_BATCH):
-        other = s.place[i] + (s.place[i] >= s.truth[i])
-        other = other if s.work[i] >= s.items.right[kind][i] else s.truth[i]
-        out[i] = <int8_t>(s.truth[i] if s.items.certain[rater >> 5][i] & bit else other)
-    if missing:
-        fresh_bits(generator, s, ITEM_BATCH)
-        for i in range(ITEM_BATCH):
-            out[i] = -1 if <int32_t>(s.bits[i] >> 2) < missing else out[i]
+        out[i] = -1 if <int32_t>(s.bits[i] >> 2) < below else out[i]
 
 
 cdef inline void draw_panel_items(
@@ -189,9 +190,12 @@ cdef inline void draw_panel_items(
     draw_certainty(generator, model, s)
     draw_correctness(generator, model, s)
     for j in range(d.categories - 2):
-        for i in range(ITEM_BATCH):
-            s.error_from[j][i] = model.error_from[j][s.truth[i]]
+        look_up(model.error_from[j], d.categories, s.truth, ITEM_BATCH, s.error_from[j])
     for kind in range(d.kinds):
+        for i in range(ITEM_BATCH):
+            s.work[i] = fma(<float>1.0 - s.certain[kind][i], s.items.right[kind][i], s.certain[kind][i])
         for _ in range(d.count[kind]):
-            draw_ratings(generator, model, s, kind, rater, out + d.column[rater] * step)
+            write_ratings(d, s, rater, out + d.column[rater] * step)
             rater += 1
+    for rater in range(d.raters if model.missing_below else 0):
+        draw_missing(generator, model.missing_below, s, out + rater * step)

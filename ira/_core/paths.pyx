@@ -1,6 +1,6 @@
 """Score intervals for any design: Rao's test along a least favourable path. docs/intervals.md gives the method."""
 
-from libc.math cimport NAN, fabs, sqrt
+from libc.math cimport NAN, sqrt
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
@@ -21,7 +21,7 @@ from ira._core.made_up cimport GUESSED, MOST_RATINGS, Maker, accumulate, agree, 
 from ira._core.metric cimport RANKS
 from ira._core.parallel cimport run_items
 from ira._core.raters cimport Rated, vectors
-from ira._core.vectors cimport ONE, PAIRS, SIZE
+from ira._core.vectors cimport ONE
 
 import numpy as np
 
@@ -239,14 +239,6 @@ cdef void find_limits(Sample *sample, int statistic, double z, double *limits) n
         limits[0], limits[1] = -1.0, 1.0
 
 
-cdef bint is_balanced(const Sample *sample) noexcept nogil:
-    """Whether all items have as many ratings. Then α and Ir² tend to π."""
-    cdef const double *totals = sample.terms.items.totals
-    cdef double square = totals[<int>SIZE] * totals[<int>SIZE]
-    cdef double spread = (totals[<int>PAIRS] + totals[<int>SIZE]) * totals[<int>ONE] - square
-    return sample.term_count == 1 and fabs(spread) < 1e-13 * square
-
-
 cdef void all_limits(Sample *sample, const Chosen *chosen, double z, double *limits) noexcept nogil:
     """Low and high for each statistic. Those that share a path walk it once."""
     cdef double found[STATISTIC_COUNT][2]
@@ -254,7 +246,7 @@ cdef void all_limits(Sample *sample, const Chosen *chosen, double z, double *lim
     cdef double expected
     start(sample, 1.0, 0.0, 0.0)
     evaluate(sample, PERCENT_AGREEMENT)
-    cdef bint balanced = is_balanced(sample)
+    cdef bint balanced = sample.term_count == 1 and sample.terms.items.even_size > 0.0  # then α and Ir² tend to π
     cdef bint plain = sample.term_count == 1 and sample.terms.items.metric.kind != RANKS
     for k in range(chosen.count):
         path = statistic = chosen.indices[k]

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int8_t, int32_t, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
+from libc.string cimport memset
 
 from ira._core.batches cimport BCA, SCORE, Desk, Request, close_desk, open_desk, summarise_columns
 from ira._core.bootstrap cimport HIGH, LOW, RESAMPLED_FIELDS, acceleration, resampled_limits
@@ -66,6 +67,7 @@ cdef Drawn draw_stream(Job *job, Py_ssize_t item) noexcept nogil:
         return drawn
     cdef Scratch *scratch = <Scratch *>((<size_t>drawn.memory + 63) & ~<size_t>63)
     drawn.codes = <int8_t *>(scratch + 1)
+    memset(&scratch.again, 0, sizeof(scratch.again))  # its idle lanes must not hold numbers that are slow
     kernels().seed(&generator, drawn.key, job.first // each + stream)
     for batch in range(batches):
         kernels().draw_panel(&generator, sampler, scratch, drawn.codes + batch * ITEM_BATCH, drawn.step)
@@ -147,7 +149,7 @@ cdef void tally_stream(void *context, Py_ssize_t item) noexcept nogil:
     cdef Columns columns
     request.raters, request.metric = setting.sampler.design.raters, setting.metric
     request.items = job.n + request.metric.size
-    cdef Columns folded = Columns(NULL, request.raters, 0, padded(request.items) + 8)
+    cdef Columns folded = Columns(NULL, request.raters, 0, padded(request.items) + 64)
     cdef double *times = <double *>malloc(folded.step * (sizeof(double) + request.raters))
     if times == NULL or not open_desk(&desk, &request):
         job.failed = True

@@ -6,13 +6,13 @@ from libc.stdint cimport int8_t, uint64_t
 # What is known of each item. SIZE is its number of ratings, and SPREAD the sum of distances over their ordered PAIRS.
 # OWN is the mean of those distances; PAIRED is 1 where there are two ratings or more.
 cdef enum:
-    ONE, PAIRED, OWN, PAIRED_SIZE, SIZE_OWN, SIZE, PAIRS, SPREAD
+    ONE, OWN, PAIRED, PAIRED_SIZE, SIZE_OWN, SIZE, PAIRS, SPREAD
     SUMMED_ROWS = 8
     INVERSE_SIZE = 8
     ITEM_ROWS = 9
 
 
-# Codes with a row for each rater, `step` apart. A row may be read up to the next multiple of 8.
+# Codes with a row for each rater, `step` apart. A row may be read for 63 bytes past its end.
 ctypedef struct Columns:
     int8_t *codes
     Py_ssize_t raters, count, step
@@ -24,6 +24,11 @@ ctypedef struct Vectors:
     # out[i] += scale[i] Σ factors[j] rows[j][i]
     void (*combine)(
         const double *rows, Py_ssize_t count, const double *factors, const double *scale, Py_ssize_t n, double *out
+    ) noexcept nogil
+    # out[i] = Σ factors[j] rows[j][i] + scale[i] Σ slopes[k] counts[k][i]. Returns Σ weights[i] out[i]².
+    double (*squares)(
+        const double *rows, Py_ssize_t count, const double *factors, const double *counts, Py_ssize_t q,
+        const double *slopes, const double *scale, const double *weights, Py_ssize_t n, double *out
     ) noexcept nogil
     void (*product)(const double *first, const double *second, Py_ssize_t n, double *out) noexcept nogil
     # Byte j + 1 of each word becomes row j.
@@ -37,10 +42,10 @@ ctypedef struct Vectors:
         const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *factors, Py_ssize_t n, double *out
     ) noexcept nogil
     void (*seat_counts)(const double *seats, Py_ssize_t raters, Py_ssize_t q, Py_ssize_t n, double *out) noexcept nogil
-    # out[i] = codes[i] + 1
-    void (*seat)(const int8_t *codes, Py_ssize_t n, double *out) noexcept nogil
+    # The seats and the counts of each category, of codes that are in range.
+    void (*seat)(Columns codes, Py_ssize_t q, Py_ssize_t n, double *seats, double *counts) noexcept nogil
     # Begin `out` with one unanimous item for each category, and `times` with their numbers; the other items follow,
-    # once each, and then missing ones up to a multiple of 8. `out.count` is set. Both need room for 8 more.
+    # once each, and then missing ones up to a multiple of 8. `out.count` is set. For up to 32 categories.
     void (*fold)(Columns codes, Py_ssize_t q, Columns *out, double *times) noexcept nogil
     # SIZE and SPREAD, from the counts of each category and the matrix of distances, which is NULL for nominal ones.
     void (*spread)(

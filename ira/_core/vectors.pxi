@@ -31,8 +31,11 @@ cdef extern from "ira_eight.h" nogil:
     Eight plus_where "ira_eight_add_where"(Eight total, Eight x, Eight y, Eight term)
     Eight widen "ira_eight_widen"(const int8_t *source)
     void keep "ira_eight_keep"(const int8_t *source, uint64_t mask, int8_t *target)
+    int count_of "ira_count_bytes"(const int8_t *bytes, int8_t value)
     double total "ira_eight_total"(Eight x)
     ctypedef double *Unaliased "ira_unaliased"
+
+cdef int8_t[64] PLACES = range(64)
 
 
 cdef void sums(const double *rows, Py_ssize_t count, const double *weights, Py_ssize_t n, double *out) noexcept nogil:
@@ -81,6 +84,31 @@ cdef void combine(
         add_scaled(a, scale + i, out + i)
 
 
+cdef double squares(
+    const double *rows, Py_ssize_t count, const double *factors, const double *counts, Py_ssize_t q,
+    const double *slopes, const double *scale, const double *weights, Py_ssize_t n, double *out
+) noexcept nogil:
+    cdef Py_ssize_t j, i, other
+    cdef Eight a, b, factor, found = every(0.0)
+    for i in range(0, n, 16):  # two at a time; at an odd end, the same one twice
+        a = b = every(0.0)
+        other = min(i + 8, n - 8)
+        for j in range(q):
+            factor = every(slopes[j])
+            a = plus(a, times(factor, load(counts + j * n + i)))
+            b = plus(b, times(factor, load(counts + j * n + other)))
+        a, b = times(a, load(scale + i)), times(b, load(scale + other))
+        for j in range(count):
+            factor = every(factors[j])
+            a, b = plus(a, times(factor, load(rows + j * n + i))), plus(b, times(factor, load(rows + j * n + other)))
+        store(out + i, a)
+        store(out + other, b)
+        found = plus(found, times(times(a, load(weights + i)), a))
+        if other > i:
+            found = plus(found, times(times(b, load(weights + other)), b))
+    return total(found)
+
+
 cdef void product(const double *first, const double *second, Py_ssize_t n, double *out) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(0, n, 8):
@@ -102,29 +130,35 @@ cdef void unpack(const uint64_t *words, Py_ssize_t count, Py_ssize_t n, double *
 cdef void seat_sums(
     const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *weights, Py_ssize_t n, double *out
 ) noexcept nogil:
-    cdef Py_ssize_t r, k, i
-    cdef Eight a, b, codes, w
-    for r in range(raters):
-        for k in range(0, q, 2):
+    cdef Py_ssize_t r, k, i, second
+    cdef Eight a, b, code, w
+    for r in range(0, raters, 2):  # two at a time; at an odd end, the same one twice
+        second, code = min(r + 1, raters - 1), every(0.0)
+        for k in range(q):
             a = b = every(0.0)
+            code = plus(code, every(1.0))
             for i in range(0, n, 8):
-                codes, w = load(seats + r * n + i), load(weights + i)
-                a, b = plus_where(a, codes, every(k + 1), w), plus_where(b, codes, every(k + 2), w)
-            out[r * q + k] = total(a)
-            if k + 1 < q:
-                out[r * q + k + 1] = total(b)
+                w = load(weights + i)
+                a = plus_where(a, load(seats + r * n + i), code, w)
+                b = plus_where(b, load(seats + second * n + i), code, w)
+            out[r * q + k], out[second * q + k] = total(a), total(b)
 
 
 cdef void seat_combine(
     const double *seats, Py_ssize_t raters, Py_ssize_t q, const double *factors, Py_ssize_t n, double *out
 ) noexcept nogil:
-    cdef Py_ssize_t r, k, i
-    cdef Eight code, factor
-    for r in range(raters):
-        for k in range(q):
-            code, factor = every(k + 1), every(factors[r * q + k])
-            for i in range(0, n, 8):
-                store(out + i, plus_where(load(out + i), load(seats + r * n + i), code, factor))
+    cdef Py_ssize_t r, k, i, other
+    cdef Eight a, b, first, second, code, factor
+    for i in range(0, n, 16):
+        other = min(i + 8, n - 8)
+        a, b = load(out + i), load(out + other)
+        for r in range(raters):
+            first, second, code = load(seats + r * n + i), load(seats + r * n + other), every(0.0)
+            for k in range(q):
+                code, factor = plus(code, every(1.0)), every(factors[r * q + k])
+                a, b = plus_where(a, first, code, factor), plus_where(b, second, code, factor)
+        store(out + i, a)
+        store(out + other, b)
 
 
 cdef void seat_counts(const double *seats, Py_ssize_t raters, Py_ssize_t q, Py_ssize_t n, double *out) noexcept nogil:
@@ -139,54 +173,57 @@ cdef void seat_counts(const double *seats, Py_ssize_t raters, Py_ssize_t q, Py_s
             store(out + k * n + i, count)
 
 
-cdef void seat(const int8_t *codes, Py_ssize_t n, double *out) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(0, n, 8):
-        store(out + i, plus(widen(codes + i), every(1.0)))
-
-
-cdef inline uint64_t word_at(const void *source) noexcept nogil:
-    cdef uint64_t word
-    memcpy(&word, source, 8)
-    return word
-
-
-cdef inline uint64_t nonzero_bytes(uint64_t word) noexcept nogil:
-    """1 in each byte that is not 0."""
-    return (((word & 0x7F7F7F7F7F7F7F7FULL) + 0x7F7F7F7F7F7F7F7FULL | word) >> 7) & 0x0101010101010101ULL
-
-
-cdef inline Py_ssize_t byte_sum(uint64_t word) noexcept nogil:
-    return word * 0x0101010101010101ULL >> 56
+cdef void seat(Columns given, Py_ssize_t q, Py_ssize_t n, double *seats, double *counts) noexcept nogil:
+    cdef Py_ssize_t r, k, i, start
+    cdef int8_t[64] count
+    for r in range(given.raters):
+        for i in range(0, n, 8):
+            store(seats + r * n + i, plus(widen(given.codes + r * given.step + i), every(1.0)))
+    for start in range(0, n, 64):
+        for k in range(q):
+            memset(count, 0, 64)
+            for r in range(given.raters):
+                for i in range(64):
+                    count[i] += given.codes[r * given.step + start + i] == <int8_t>k
+            for i in range(0, min(n - start, 64), 8):
+                store(counts + k * n + start + i, widen(count + i))
 
 
 cdef void fold(Columns given, Py_ssize_t q, Columns *out, double *times) noexcept nogil:
-    cdef int8_t[16] present = [1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0]
     cdef int8_t *folded = out.codes
-    cdef Py_ssize_t i, r, k, at = q, step = out.step
-    cdef Py_ssize_t[128] unanimous
-    cdef uint64_t first, differ, real
+    cdef const int8_t *codes
+    cdef Py_ssize_t i, r, k, start, at = q, step = out.step
+    cdef int8_t[64] differ
+    cdef int8_t[64] unanimous
+    cdef uint64_t[8] masks
+    cdef Py_ssize_t[8] places
+    cdef int8_t real
     for k in range(q):
-        unanimous[k] = 0
-        for r in range(given.raters):
-            folded[r * step + k] = <int8_t>k
-    for i in range(0, given.count, 8):
-        first, differ = word_at(given.codes + i), 0
+        times[k] = 0.0
+    for r in range(given.raters):
+        memcpy(folded + r * step, PLACES, 32)
+    for start in range(0, given.count, 64):
+        codes, real = given.codes + start, <int8_t>min(given.count - start, 64)
+        memset(differ, 0, 64)
         for r in range(1, given.raters):
-            differ |= first ^ word_at(given.codes + r * given.step + i)
-        real = word_at(present + max(8 - (given.count - i), 0))
-        differ = nonzero_bytes(differ) & real
-        for r in range(given.raters):
-            keep(given.codes + r * given.step + i, differ * 255, folded + r * step + at)
-        at += byte_sum(differ)
+            for i in range(64):
+                differ[i] |= codes[i] ^ codes[r * given.step + i]
+        for i in range(64):
+            unanimous[i] = codes[i] if (differ[i] == 0) & (PLACES[i] < real) else -1
+            differ[i] = -1 if (differ[i] != 0) & (PLACES[i] < real) else 0
         for k in range(q):
-            unanimous[k] += byte_sum((real ^ differ) & ~nonzero_bytes(first ^ k * 0x0101010101010101ULL))
+            times[k] += count_of(unanimous, <int8_t>k)
+        memcpy(masks, differ, 64)
+        for i in range(8):
+            places[i] = at
+            at += (masks[i] & 0x0101010101010101ULL) * 0x0101010101010101ULL >> 56
+        for r in range(given.raters):
+            for i in range(8):
+                keep(codes + r * given.step + 8 * i, masks[i], folded + r * step + places[i])
     for r in range(given.raters):
         memset(folded + r * step + at, -1, 8)
-    for i in range(0, at, 8):
+    for i in range(q, at + 7, 8):
         store(times + i, every(1.0))
-    for k in range(q):
-        times[k] = unanimous[k]
     out.count = at
 
 
@@ -251,6 +288,7 @@ cdef void tilt(const double *u, double factor, Py_ssize_t n, Unaliased w) noexce
 
 
 cdef Vectors table = Vectors(
-    sums, combine, product, unpack, seat_sums, seat_combine, seat_counts, seat, fold, spread, describe, moments, tilt
+    sums, combine, squares, product, unpack, seat_sums, seat_combine, seat_counts, seat, fold, spread, describe,
+    moments, tilt,
 )
 capsule = PyCapsule_New(&table, "ira.vectors", NULL)

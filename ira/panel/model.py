@@ -247,10 +247,13 @@ def solve_panels(models: Sequence[PanelModel], threads: int) -> Floats:
             for x in models
         ]
     )
-    panels = [model.compiled for model in models]
+    # The integrals depend on the raters and the difficulty alone.
+    keys = [(x.p, x.m, x.rho_u, x.rho_c, x.difficulty) for x in models]
+    distinct = dict(zip(keys, models, strict=True))
+    panels, place = [model.compiled for model in distinct.values()], {key: index for index, key in enumerate(distinct)}
 
     def parts(independent: bool) -> tuple[Floats, Floats]:
-        outcomes = mean_outcomes(panels, independent, threads)
+        outcomes = mean_outcomes(panels, independent, threads)[[place[key] for key in keys]]
         return (outcomes[:, 0] * apart).sum(axis=1), (outcomes[:, 1] * (1 - apart)).sum(axis=1)
 
     differ, true = parts(False)
