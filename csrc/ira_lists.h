@@ -4,27 +4,28 @@
 
 #include "ira_lanes.h"
 
-/* Copy the values whose marks have the sign bit set, and count them. The target may be the source. All three are
- * touched up to the next multiple of 16. */
-IRA_INLINE int ira_select(const void *values, const float *marks, int count, void *target) {
-    const char *from = (const char *)values;
-    char *to = (char *)target;
-    int i, kept = 0;
+/* From each of some rows, copy the values whose marks have the sign bit set, and count them. A target may be its
+ * source. All are touched up to the next multiple of 16. */
+IRA_INLINE int ira_select(int rows, void *const *sources, const float *marks, int count, void *const *targets) {
+    int i, r, kept = 0;
 #if defined(IRA_PATH_AVX512) || defined(IRA_PATH_AVX2)
     for (i = 0; i < count; i += IRA_SIGNS_AT_ONCE) {
         uint32_t mask = _bzhi_u32(ira_some_signs(marks + i), count - i < 32 ? count - i : 32);
+        for (r = 0; r < rows; r++) {
+            const char *from = (const char *)sources[r] + 4 * i;
 #if defined(IRA_PATH_AVX512)
-        wp_store(to + 4 * kept, _mm512_maskz_compress_epi32((__mmask16)mask, wp_load(from + 4 * i)));
+            wp_store((char *)targets[r] + 4 * kept, _mm512_maskz_compress_epi32((__mmask16)mask, wp_load(from)));
 #else
-        uint64_t places = _pext_u64(0x0706050403020100u, _pdep_u64(mask, 0x0101010101010101u) * 255);
-        __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)places));
-        wp_store(to + 4 * kept, _mm256_permutevar8x32_epi32(wp_load(from + 4 * i), order));
+            uint64_t places = _pext_u64(0x0706050403020100u, _pdep_u64(mask, 0x0101010101010101u) * 255);
+            __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)places));
+            wp_store((char *)targets[r] + 4 * kept, _mm256_permutevar8x32_epi32(wp_load(from), order));
 #endif
+        }
         kept += ira_popcount(mask);
     }
 #else
     for (i = 0; i < count; i++) {
-        memmove(to + 4 * kept, from + 4 * i, 4);
+        for (r = 0; r < rows; r++) memmove((char *)targets[r] + 4 * kept, (const char *)sources[r] + 4 * i, 4);
         kept += (int)(ira_float_bits(marks[i]) >> 31);
     }
 #endif

@@ -17,7 +17,7 @@ from ira._core.rng cimport fill_bits
 
 
 cdef extern from "ira_lists.h" nogil:
-    int select "ira_select"(const void *values, const float *marks, int count, void *target)
+    int select "ira_select"(int rows, void **sources, const float *marks, int count, void **targets)
     void look_up "ira_look_up"(const float *table, int size, const int32_t *index, int count, float *out)
 
 cdef extern from *:
@@ -122,20 +122,23 @@ cdef inline void propose(
         s.work[i] = fma(-0.5, minus_twice_log(s.work[i]), -26.33959286) - w  # 38 log 2
 
 
+cdef inline void rows_of(Scratch *s, Waiting *items, void **rows) noexcept nogil:
+    rows[0], rows[1], rows[2], rows[3] = &s.place[0], &items.shift[0], &items.centre[0], &items.height[0]
+    rows[4], rows[5] = &items.certain[0][0], &items.certain[1][0]
+
+
 cdef inline int list_rejected(const Design *d, Scratch *s, int count, bint first) noexcept nogil:
     """List the rejected items in `again`, with their places, and count them."""
-    cdef const Waiting *items = &s.items if first else &s.again
-    cdef int i, kept
-    if first:
-        for i in range(ITEM_BATCH):
-            s.place[i] = i
-    kept = select(s.place, s.work, count, s.place)
-    select(items.shift, s.work, count, s.again.shift)
-    select(items.centre, s.work, count, s.again.centre)
-    select(items.height, s.work, count, s.again.height)
-    for i in range(1 + (d.raters > 32)):
-        select(items.certain[i], s.work, count, s.again.certain[i])
-    return kept
+    cdef void *sources[6]
+    cdef void *targets[6]
+    cdef int i
+    rows_of(s, &s.items if first else &s.again, sources)
+    rows_of(s, &s.again, targets)
+    for i in range(ITEM_BATCH if first else 0):
+        s.place[i] = i
+    if d.raters > 32:
+        return select(6, sources, s.work, count, targets)
+    return select(5, sources, s.work, count, targets)
 
 
 cdef inline void draw_correctness(Generator *generator, const PanelSampler *model, Scratch *s) noexcept nogil:
