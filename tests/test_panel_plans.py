@@ -1,6 +1,7 @@
 """Plans and advice for more raters and categories, against studies that NumPy draws."""
 
 import json
+import pickle
 from functools import partial
 
 import numpy as np
@@ -121,6 +122,14 @@ def test_two_raters_and_categories_keep_the_exact_sums_by_every_route():
     )
     assert ira.sample_size(model=panel, n=30).width == approx(ira.sample_size(model=paper, n=30).width)
     assert ira.sample_size("kappa", -0.2, 0.5, n=30).one_more_rater is None
+
+
+@pytest.mark.parametrize("source", ["expected", "model", "pilot"])
+def test_a_plan_passes_between_processes(source):
+    pilot = panel_oracle.draw(np.random.default_rng(0), 50, **PANEL)
+    given = {"expected": 0.6, "model": ira.PanelModel(**PANEL), "pilot": pilot}[source]
+    plan = ira.sample_size("bennett_s", n=10, raters=3, **{source: given})
+    assert pickle.loads(pickle.dumps(plan)).to_dict() == plan.to_dict()
 
 
 def test_the_same_seed_gives_the_same_plan_and_curve():

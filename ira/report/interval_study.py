@@ -75,7 +75,7 @@ class IntervalStudies:
         """A panel for each size."""
         method, symbols = self._method, self._method.names(short=True)
         figure = new_figure(0.6 + 1.9 * len(self._sizes))
-        panels = figure.subplots(len(self._sizes), 1, squeeze=False).ravel()
+        panels = figure.subplots(len(self._sizes), 1, sharey=True, squeeze=False).ravel()
         for axes, (n, title) in zip(panels, self._sizes.items(), strict=True):
             axes.axhline(method.confidence, color="black", linewidth=0.6, linestyle="--", zorder=0)
             for place, name in enumerate(self.studies):

@@ -48,6 +48,9 @@ class Distance:
     matrix: Floats | None = None
     positions: Floats | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.size, self.name, self.matrix, self.positions)
+
     @cached_property
     def compiled(self) -> Distances:
         """For the kernel."""
