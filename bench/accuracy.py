@@ -4,13 +4,15 @@ Data is drawn with NumPy, apart from ira's samplers. The tables are those of doc
 """
 
 import sys
+import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 import ira
+from tests.panel_oracle import draw, guesses
 
 Rows = Iterator[list[str]]
 
@@ -44,6 +46,49 @@ def plans(rng: Any, scale: float) -> Rows:
         ]
 
 
+def panel_plans(rng: Any, scale: float) -> Rows:
+    """Each plan, and its size for one more rater, beside the reports of studies of that size."""
+    yield ["Assumed", "Statistic and goal", "Raters", "N", "Promised", "Simulated", "Seconds"]
+    rare, scores = [0.7, 0.2, 0.1], [0.1, 0.2, 0.4, 0.2, 0.1]
+    model = {"theta": scores, "rho_u": 0.5, "rho_c": 0.3, "errors": "adjacent", "difficulty": [(0.7, -0.4), (0.3, 0.8)]}
+    p, m = [0.3, 0.5, 0.7, 0.5], [0.3, 0.4, 0.5, 0.4]  # the fourth is like the median one
+
+    def guessed(shares: list[float], kappa: float) -> Callable[[int, int], Any]:
+        return lambda n, raters: guesses(rng, (n, raters), shares, kappa)
+
+    def modelled(missing: float) -> Callable[[int, int], Any]:
+        return lambda n, raters: draw(rng, n, p=p[:raters], m=m[:raters], missing=missing, **model)
+
+    def alike(n: int, raters: int) -> Any:
+        return draw(rng, n, rare, [0.5] * raters, [0.4] * raters, 0.5, 0.3)
+
+    figures = {"expected": 0.6, "raters": 3, "shares": rare}
+    ordered = {"expected": 0.7, "raters": 5, "shares": scores, "weights": "quadratic"}
+    gaps = {"model": ira.PanelModel(p=p[:3], m=m[:3], missing=0.1, **model), "weights": "linear"}
+    cases: list[tuple[str, str, dict[str, Any], dict[str, float], Callable[[int, int], Any]]] = [
+        ("0.6; shares 0.7, 0.2, 0.1", "fleiss_kappa", figures, {"width": 0.2}, guessed(rare, 0.6)),
+        ("the same", "fleiss_kappa", figures, {"threshold": 0.45}, guessed(rare, 0.6)),
+        ("0.7; 5 scores, quadratic", "krippendorff_alpha", ordered, {"width": 0.3}, guessed(scores, 0.7)),
+        ("a model: unequal raters, gaps, linear", "gwet_ac1", gaps, {"width": 0.1}, modelled(0.1)),
+        ("a pilot of 5,000 items", "cohen_kappa", {"pilot": alike(5000, 3)}, {"width": 0.2}, alike),
+    ]
+    for assumed, key, design, goal, sample in cases:
+        start = time.perf_counter()
+        plan = ira.sample_size(key, **design, **goal)
+        more, seconds = plan.one_more_rater, time.perf_counter() - start
+        how = {"statistics": key, "weights": plan.weights, "categories": range(plan.categories), "missing": [-1]}
+        text = f"`{key}`, width {goal['width']}" if "width" in goal else f"`{key}`, power above {goal['threshold']}"
+        for size in plan, more:
+            reports = (ira.agreement(sample(size.n, size.raters), **how)[key] for _ in range(int(4000 * scale)))
+            values = [x.high - x.low if "width" in goal else x.low > goal["threshold"] for x in reports]
+            figure = f"{np.nanmean(values):.4f} ± {np.nanstd(values) / len(values) ** 0.5:.4f}"
+            sized = [str(size.raters), str(size.n)]
+            if size is plan:
+                yield [assumed, text, *sized, f"{plan.power or plan.width:.4f}", figure, f"{seconds:.1f}"]
+            else:
+                yield ["", "", *sized, f"{plan.goal_value:g}", figure, ""]
+
+
 def posteriors(rng: Any, scale: float) -> Rows:
     """The posterior of K against AC1 and κ, on models between the grid's points and on those of Appendix E."""
     yield ["Models", "N", "RMSE: posterior", "AC1", "κ", "Coverage: posterior", "AC1", "κ", "Width", "Warned"]
@@ -69,7 +114,7 @@ def posteriors(rng: Any, scale: float) -> Rows:
 
 def main(arguments: list[str]) -> None:
     """Print the tables named, or all; --quick draws a tenth as much."""
-    for table in (plans, posteriors):
+    for table in (plans, panel_plans, posteriors):
         if table.__name__ in arguments or not set(arguments) - {"--quick"}:
             header, *rows = table(np.random.default_rng(2026), 0.1 if "--quick" in arguments else 1.0)
             print(*(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)), "", sep="\n")

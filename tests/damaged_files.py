@@ -75,6 +75,14 @@ CELLS = [
     ),
 ]
 PACKERS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
+PANEL = (
+    "theta = [[0.5, 0.3, 0.2], [0.9, 0.1]]\np = [0.5, [0.3, 0.7]]\nm = 0.2\nrho_u = 0.5\nrho_c = 0.3\nraters = 3\n"
+    'difficulty = [[0.7, -0.4], [0.3, 0.8]]\nweights = ["none", "linear"]\nerrors = "adjacent"\nmissing = 0.1\nn = 5\n'
+)
+LISTED = (
+    "theta = [0.6, 0.4]\nrho_u = 0.5\nrho_c = 0.3\nm = 0.2\n[[settings]]\np = [0.1, 0.5, 0.9]\nn = 8\n"
+    "[[settings]]\np = 0.5\nraters = 4\nn = 6\nweights = [[1, 0.5], [0.5, 1]]\n"
+)
 GRID = "theta = [0.1, 0.5]\np1 = 0.5\np2 = 0.7\nm1 = 0.2\nm2 = 0.4\nrho_u = 0.5\nrho_c = 0.3\nn = [5, 10]\n"
 ANN, BOB = [1, 1, 2, 3, 3, 2, 1, 2, 3, 1, 2, 2], [1, 2, 2, 3, 1, 2, 1, 3, 3, 1, 2, 1]
 CAT, GOLD = [1, 2, 2, 3, 1, 2, 2, 2, 3, 1, 3, 3], [1, 1, 2, 3, 3, 2, 1, 3, 3, 1, 2, 2]
@@ -257,14 +265,19 @@ def text_samples():
             "words.csv.bz2": Sample(_compressed(".bz2", words.encode()), {}),
             "lines.jsonl.xz": Sample(_compressed(".xz", _lines(records)), {}),
             "grid.toml": Sample(GRID.encode(), {}),
+            "panel.toml": Sample(PANEL.encode(), {}),
+            "listed.toml": Sample(LISTED.encode(), {}),
         }
     )
 
 
 def study_samples(folder):
-    (folder / "grid.toml").write_text(GRID)
-    ira.run_study(ira.Grid.from_toml(folder / "grid.toml"), replicates=20, rng=0, threads=1).save(folder / "study.ira")
-    return {"study.ira": Sample((folder / "study.ira").read_bytes(), {})}
+    samples = {}
+    for name, text in {"study.ira": GRID, "panel.ira": PANEL, "listed.ira": LISTED}.items():
+        (folder / "design.toml").write_text(text)
+        ira.run_study(ira.read_design(folder / "design.toml"), replicates=20, rng=0, threads=1).save(folder / name)
+        samples[name] = Sample((folder / name).read_bytes(), {})
+    return samples
 
 
 def binary_samples(folder):
@@ -467,7 +480,9 @@ def read(folder, name, sound, case):
     if not original.exists():
         original.write_bytes(sound.data)
     if name.endswith(".toml"):
-        repr(ira.Grid.from_toml(path))
+        repr(design := ira.read_design(path))
+        if design.n.max() < 1000:
+            ira.run_study(design, replicates=2, threads=1).summarise()
     elif name.endswith(".ira"):
         numbers = _numbers(ira.load_study(path))
         assert case.options.get("repacked") or numbers == _numbers(ira.load_study(original)), "other numbers"

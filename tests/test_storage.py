@@ -71,6 +71,19 @@ def test_a_version_1_file_still_loads():
             assert found == pytest.approx(row[measure], abs=1e-8)
 
 
+def test_a_version_2_file_still_loads():
+    folder = Path(__file__).parent / "reference"
+    study, row = (
+        ira.load_study(folder / "study_v2.ira"),
+        json.loads((folder / "panel.jsonl").read_text().splitlines()[-1]),
+    )
+    k, agreement = row.pop("k"), row.pop("percent_agreement")
+    assert study.design == ira.PanelGrid(**row | {"p": [row["p"]], "m": [row["m"]]}, n=[25, 100])
+    assert (study.method.interval, study.method.resamples) == ("bca", 99)
+    assert study.k == pytest.approx(k, abs=1e-8)
+    assert study.mean["percent_agreement"] == pytest.approx(agreement, abs=0.01)
+
+
 def test_damage_is_reported_or_harmless(tmp_path, unbroken):
     path = tmp_path / "a.ira"
     path.write_bytes(unbroken)

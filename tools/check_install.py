@@ -17,6 +17,7 @@ COMMAND = Path(sysconfig.get_path("scripts"), "ira")
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples" / "ratings"
 REQUIRED = ["numpy", "scipy", "rich", "narwhals", "python-calamine", "xlsxwriter"]
 GRID = "theta = [0.1, 0.5]\np1 = 0.5\np2 = 0.7\nm1 = 0.2\nm2 = 0.4\nrho_u = 0.5\nrho_c = 0.3\nn = [25, 100]\n"
+PANEL = "theta = [[0.1, 0.9], [0.5, 0.5]]\np = [[0.5, 0.7]]\nm = [[0.2, 0.4]]\n" + GRID[GRID.index("rho_u") :]
 RATINGS = "first,second\n" + "yes,yes\n" * 40 + "yes,no\n" * 9 + "no,yes\n" * 6 + "no,no\n" * 45
 KAPPA = (0.85 - 0.5008) / (1 - 0.5008)  # chance agreement is 0.49 * 0.46 + 0.51 * 0.54
 SHIPPED = ["py.typed", "_core/runtime.pyi", "capi.pyi", "capi.pxd", "include/ira.h"]
@@ -71,6 +72,16 @@ def check_study() -> None:
     assert Path("study", "report.html").exists()
 
 
+def check_panel() -> None:
+    """Two raters and two categories are the paper's model, by another sampler and another kernel."""
+    Path("panel.toml").write_text(PANEL)
+    panel, paper = (
+        answer(f"study {line}")["statistics"]["cohen_kappa"]["median_bias"]
+        for line in ("panel.toml --replicates 20000", "grid.toml --engine exact")
+    )
+    assert abs(panel - paper) < 0.01, (panel, paper)
+
+
 def check_missing_extra() -> None:
     if importlib.util.find_spec("matplotlib") is None:
         message = ira("agree ratings.csv --plot figure.png", status=2).stderr
@@ -85,6 +96,7 @@ def main() -> None:
             check_agree()
             check_spreadsheet()
             check_study()
+            check_panel()
             check_missing_extra()
             check_build()
         finally:
