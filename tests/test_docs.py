@@ -63,9 +63,10 @@ def test_the_example_ratings_are_what_their_script_draws_and_say_so(tmp_path):
     assert all("simulated" in str(content) for content in shipped.values())
 
 
-def test_the_printed_grid_is_the_shipped_one():
-    (printed,) = blocks(ROOT / "docs" / "studies.md", "toml")
-    assert tomllib.loads(printed) == tomllib.loads(contents(EXAMPLES / "grid.toml"))
+@pytest.mark.parametrize(("page", "example"), [("studies.md", "grid.toml"), ("panels.md", "panel.toml")])
+def test_the_printed_grid_is_the_shipped_one(page, example):
+    (printed,) = blocks(ROOT / "docs" / page, "toml")
+    assert tomllib.loads(printed) == tomllib.loads(contents(EXAMPLES / example))
 
 
 @pytest.mark.parametrize("page", [*PAGES, EXAMPLES / "ratings" / "README.md"], ids=lambda page: page.name)
