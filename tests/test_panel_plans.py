@@ -9,6 +9,7 @@ import pandas as pd
 import panel_oracle
 import pytest
 from pytest import approx
+from sklearn.metrics import cohen_kappa_score
 
 import ira
 from ira.cli import main
@@ -73,6 +74,25 @@ def test_a_large_plan_follows_from_the_variance_of_a_mean():
     assert 0 < power.n_mcse < 0.06 * power.n
 
 
+def test_a_rare_category_is_simulated_at_its_own_size():
+    plan = ira.sample_size("pi", 0.7, 0.002, width=0.25, raters=3)
+    assert plan.n > 5000
+    assert_reaches(partial(panel_oracle.guesses, shares=[0.002, 0.998], kappa=0.7), plan, plan.n, 3, size=100)
+    with pytest.raises(ira.InputError, match="too large to simulate"):
+        ira.sample_size("pi", 0.7, 0.0001, n=10**6, raters=3)
+
+
+def test_at_perfect_agreement_the_search_ends_near_the_least_size():
+    plan = ira.sample_size("percent_agreement", 1, width=0.02, raters=3, categories=3)
+
+    def width(n):
+        return (
+            1 - ira.rating_statistics(np.tile(np.arange(n)[:, None] % 3, 3), 3, "percent", None, "score")["percent"].low
+        )
+
+    assert 0.99 * width(plan.n) <= 0.02 < width(round(0.95 * plan.n))
+
+
 def test_a_plan_from_a_model():
     plan = ira.sample_size("ac2", model=ira.PanelModel(**PANEL, missing=0.2), weights="linear", width=0.2)
     assert (plan.raters, plan.categories, plan.name) == (3, 3, "Gwet's AC2") and "missing=0.2" in plan.assumed
@@ -99,6 +119,50 @@ def test_a_pilot_gains_and_loses_raters():
         assert least < achieved(draw, plan, plan.n, raters)[0] < 0.204
 
 
+def test_fewer_raters_of_a_pilot_keep_their_own_rates():
+    rng = np.random.default_rng(1)
+    codes = 1 * (rng.normal(size=(400, 1)) + 0.5 * rng.normal(size=(400, 3)) > [-1, 0, 1])
+    pairs = [cohen_kappa_score(codes[:, i], codes[:, j]) for i, j in ((0, 1), (0, 2), (1, 2))]
+    assert ira.sample_size("kappa", pilot=codes, raters=2, n=50).expected == approx(np.median(pairs))
+    counted = ira.agreement_from_counts(np.column_stack([2 - codes[:, :2].sum(axis=1), codes[:, :2].sum(axis=1)]))
+    cells = ira.sample_size("pi", pilot=counted, n=50).cells
+    assert cells[0, 1] == cells[1, 0] == approx(np.mean(codes[:, 0] != codes[:, 1]) / 2)
+
+
+def test_a_plan_says_which_subjects_it_counts():
+    """With half of the ratings lost, three raters leave half of the items two ratings or more."""
+    gaps = PANEL | {"missing": 0.5}
+    codes = panel_oracle.draw(np.random.default_rng(2), 4000, **gaps)
+    piloted = ira.sample_size("pi", pilot=ira.agreement(codes, missing=[-1]), width=0.3)
+    modelled = ira.sample_size("pi", model=ira.PanelModel(**gaps), width=0.3)
+    assert "50% of them" in modelled.notes[0]
+    assert int(piloted.notes[0].split()[-1].rstrip(".")) == approx(modelled.n, rel=0.1)
+
+
+def test_one_more_rater_is_the_plan_for_that_many():
+    codes = panel_oracle.guesses(np.random.default_rng(4), (300, 2), [0.3, 0.7], 0.6)
+    model = ira.PanelModel([0.5, 0.5], [0.3, 0.7], [0.1, 0.3], 0.5, 0.5)
+    for source in {"pilot": codes}, {"model": model}:
+        three, four = (ira.sample_size(width=0.3, raters=raters, **source) for raters in (3, 4))
+        assert three.one_more_rater.expected == approx(four.expected)
+        assert three.one_more_rater.n == approx(four.n, abs=2)
+    average = ira.PanelModel([0.5, 0.5], [0.3, 0.7, 0.5, 0.5], [0.1, 0.3, 0.2, 0.2], 0.5, 0.5)
+    assert four.expected == approx(average.population_values["kappa"])
+
+
+@pytest.mark.parametrize("key", ["alpha", "kappa"])
+def test_a_rotating_team_plans_for_the_raters_of_an_item(key):
+    rng = np.random.default_rng(5)
+    codes = panel_oracle.guesses(rng, (3000, 4), [0.5, 0.3, 0.2], 0.6)
+    codes[rng.random(codes.shape).argsort(axis=1) < 2] = -1
+    pilot = ira.agreement(codes, missing=[-1])
+    assert ira.sample_size(key, pilot=pilot, n=10).raters == 2
+    plan = ira.sample_size(key, pilot=pilot, raters=3, width=0.2)
+    assert achieved(partial(panel_oracle.guesses, shares=[0.5, 0.3, 0.2], kappa=0.6), plan, plan.n, 3)[0] == approx(
+        0.2, abs=0.012
+    )
+
+
 def test_pilots_of_other_shapes():
     table = ira.sample_size("yule_y", pilot=ira.agreement_from_table([[40, 10], [5, 45]]), n=80)
     assert table.cells == approx(np.array([[0.4, 0.1], [0.05, 0.45]])) and table.one_more_rater is None
@@ -109,6 +173,8 @@ def test_pilots_of_other_shapes():
     for report in counted, crowd:
         plan = ira.sample_size("pi", pilot=report, n=50)
         assert plan.raters == 3 and plan.width == approx(wide.width, abs=6 * wide.mcse)
+    with pytest.raises(ira.InputError, match="agreement_from_table"):
+        ira.sample_size(pilot=[[40, 10], [5, 45]], n=80)
     with pytest.raises(ira.InputError, match="who gave each rating"):
         ira.sample_size("kappa", pilot=counted, n=50)
 
@@ -121,6 +187,8 @@ def test_two_raters_and_categories_keep_the_exact_sums_by_every_route():
         ira.PanelModel([0.3, 0.7], [0.5, 0.7], [0.2, 0.4], 0.5, 0.3),
     )
     assert ira.sample_size(model=panel, n=30).width == approx(ira.sample_size(model=paper, n=30).width)
+    hopeless = ira.RaterModel(0.3, 0.5, 0.5, 0.999999, 0.2, 0.5, 0.3)  # beyond a panel's limits
+    assert ira.sample_size(model=hopeless, n=30).cells == approx(hopeless.cell_probabilities)
     assert ira.sample_size("kappa", -0.2, 0.5, n=30).one_more_rater is None
 
 
@@ -178,6 +246,25 @@ def test_the_command_line(tmp_path, monkeypatch, capsys):
     assert found["expected"] == approx(ira.rating_statistics(codes[:, :3], 3, "kappa", "linear")["kappa"].estimate)
     assert main(["plan", "--expected", "0.7", "--prevalence", "0.3", "--n", "10", "--sheet", "2"]) == 2
     assert "no --pilot" in capsys.readouterr().err
+
+
+def test_the_statistic_may_follow_the_raters(capsys):
+    assert main(["plan", "--raters", "3", "icc", "--expected", "0.8", "--width", "0.2", "--format", "json"]) == 0
+    assert json.loads(capsys.readouterr().out)["n"] == ira.icc_sample_size("icc", expected=0.8, raters=3, width=0.2).n
+
+
+def test_flags_that_complete_one_another(tmp_path, monkeypatch, capsys):
+    def plan(line):
+        assert main(f"plan {line} --n 20 --format json".split()) == 0
+        return json.loads(capsys.readouterr().out)
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "m.toml").write_text("theta = [0.5, 0.5]\np = 0.5\nm = 0.2\nrho_u = 0\nrho_c = 0\n")
+    (tmp_path / "a.csv").write_text("Ann,Bob\n" + "yes,yes\nno,No\nyes,no\n" * 12)
+    assert plan("--panel m.toml --raters 4")["raters"] == 4
+    assert plan("alpha --expected 0.7 --categories 4 --level ordinal")["weights"] == "krippendorff_ordinal"
+    found = plan("--pilot a.csv fleiss_kappa")
+    assert found["statistic"] == "scott_pi" and any('"No"' in note for note in found["notes"])
 
 
 def test_advice_against_literal_panels(capsys):

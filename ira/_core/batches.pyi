@@ -1,6 +1,8 @@
 from ira._core.raters import Distances
 from ira._types import Array, Floats
 
+INTERVALS: tuple[str | None, ...]
+
 def summarise_batch(
     codes: Array,
     distances: Distances,

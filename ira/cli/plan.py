@@ -1,6 +1,7 @@
 """`ira plan`."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from ira._keywords import fields_of
@@ -8,11 +9,13 @@ from ira._wording import option
 from ira.cli import flags, output
 from ira.entry.reports import agreement_from_file
 from ira.errors import InputError
+from ira.measures.categorical.distance import weights_name
 from ira.model import PARAMETERS, RaterModel
 from ira.options import FILE_OPTIONS, Analysis, Cleaning, Reading, Roles
 from ira.planning.icc_size import icc_sample_size
 from ira.planning.sample_size import sample_size
 from ira.study.design_file import read_model
+from ira.tables.registry import KEY_OF
 
 # How a pilot is read. A list after --raters or --categories names its columns or its labels.
 _OF_PILOT = {*fields_of(Cleaning, Reading, Roles), "level"} - {"raters", "categories", "by", "cluster"}
@@ -78,7 +81,17 @@ def _count_and_names(name: str, lists: list[list[str]]) -> tuple[dict[str, Any],
     return {name: int(counts[0])} if counts else {}, {name: names[0]} if names else {}
 
 
+def _take_back_key(arguments: argparse.Namespace) -> None:
+    """A flag that takes a list also takes a statistic that follows it."""
+    counts = [words for words in arguments.raters or [] if len(words) == 2 and words[0].isdecimal()]
+    for words in [*counts, arguments.pilot or []]:
+        is_key = len(words) > 1 and (words[-1].casefold() in KEY_OF or words[-1].casefold().startswith("icc"))
+        if is_key and not Path(words[-1]).exists():
+            arguments.key = words.pop()
+
+
 def run(arguments: argparse.Namespace) -> None:
+    _take_back_key(arguments)
     key, goal = arguments.statistic or arguments.key, _given(arguments, "expected width threshold power n confidence")
     raters, columns = _count_and_names("raters", arguments.raters or [])
     count, labels = _count_and_names("categories", [arguments.categories] if arguments.categories else [])
@@ -90,6 +103,7 @@ def run(arguments: argparse.Namespace) -> None:
     of_icc, is_icc = _given(arguments, "rater_share interval"), key.casefold().startswith("icc")
     if idle := of_categories if is_icc else of_icc:
         raise InputError(f"{option(next(iter(idle)))} does not apply to {key}")
+    level = None if arguments.pilot or arguments.weights or is_icc else reading.pop("level", None)
     if reading and not arguments.pilot:
         name = next(iter(reading))
         raise InputError(f"{option(name, reading[name])} says how to read a pilot, and there is no {option('pilot')}")
@@ -97,12 +111,14 @@ def run(arguments: argparse.Namespace) -> None:
         output.emit(icc_sample_size(key, **goal, **raters, **of_icc), arguments)
         return
     given = of_categories | raters
-    if arguments.weights:
-        given["weights"] = flags.weights(arguments.weights)
+    if arguments.weights or level:
+        given["weights"] = flags.weights(arguments.weights) if arguments.weights else weights_name(None, level)
     if arguments.model and arguments.panel:
         raise InputError("give --model or --panel, not both")
-    if arguments.model or arguments.panel:
-        given["model"] = read_model(given.pop("panel")) if arguments.panel else RaterModel(*arguments.model)
+    if arguments.model:
+        given["model"] = RaterModel(*arguments.model)
+    if arguments.panel:
+        given["model"] = read_model(given.pop("panel"), raters.get("raters"))
     if arguments.pilot:
         weights = {"weights": given.pop("weights")} if arguments.weights else {}
         given["pilot"] = agreement_from_file(*arguments.pilot, **reading, **weights)

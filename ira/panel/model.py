@@ -155,8 +155,8 @@ class PanelModel:
     def _outcomes(self) -> Floats:
         return pair_outcomes(self.compiled)
 
-    def _tables(self, first: Any, second: Any) -> Floats:
-        return np.tensordot(self._outcomes[first, second], _tables_given(self.theta, self.errors), 2)
+    def _tables(self, outcomes: Floats) -> Floats:
+        return np.tensordot(outcomes, _tables_given(self.theta, self.errors), 2)
 
     def pair_probabilities(self, first: int, second: int) -> Floats:
         """The cell probabilities of two raters, where neither rating is missing.
@@ -175,12 +175,12 @@ class PanelModel:
         first, second = (_checks.whole("a rater", rater, 0, self.raters - 1) for rater in (first, second))
         if first == second:
             raise InputError(f"a pair needs two raters, and both are rater {first}")
-        return self._tables(first, second)
+        return self._tables(self._outcomes[first, second])
 
     @property
     def cell_probabilities(self) -> Floats:
         """The mean of `pair_probabilities` over the pairs, with the earlier rater in the rows."""
-        return self._tables(*np.triu_indices(self.raters, 1)).mean(axis=0)
+        return self._tables(self._outcomes[np.triu_indices(self.raters, 1)].mean(axis=0))
 
     @property
     def weight_matrix(self) -> Floats:
@@ -191,7 +191,9 @@ class PanelModel:
     @cached_property
     def population_values(self) -> PopulationValues:
         """What each of the seven general coefficients tends to, by key or alias."""
-        return population_values(self._tables(*np.triu_indices(self.raters, 1)), self.raters, self.distance)
+        each = np.arange(self.raters)
+        margins = self._tables(self._outcomes[each, each - 1]).sum(axis=2)
+        return population_values(self.cell_probabilities, margins, self.distance)
 
     def sample_ratings(self, n: int, rng: Seed = 0, *, size: int | None = None, threads: int | None = None) -> Ints:
         """Draw the ratings that a study with the same `rng` draws for this setting.

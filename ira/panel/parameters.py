@@ -52,7 +52,7 @@ def check_shares(name: str, value: Any) -> Numbers:
             f"{name} must list the shares of 2 to {MAX_CATEGORIES} categories, such as [0.5, 0.3, 0.2], "
             f"not {_checks.shown(value)}"
         )
-    return _to_one(f"the shares in {name}", [_checks.real(f"a share in {name}", x, 0, 1) + 0.0 for x in shares])
+    return _to_one("the categories' shares", [_checks.real(f"a share in {name}", x, 0, 1) + 0.0 for x in shares])
 
 
 def _of_raters(name: str, value: Any) -> float | Numbers:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ira._core.raters import Rated
-from ira._types import Floats
+from ira._types import Floats, Ints
 from ira.measures.categorical.distance import Distance
 from ira.tables.registry import GENERAL, INDEX, ByStatistic
 
@@ -21,16 +21,21 @@ class PopulationValues(ByStatistic[float]):
         return repr(self._values)
 
 
-def population_values(tables: Floats, raters: int, distance: Distance) -> PopulationValues:
-    """`tables` holds the cell probabilities of each pair of raters, in the order of `numpy.triu_indices`.
+def _as_items(table: Floats, codes: Ints, seats: Ints | None, distance: Distance) -> Rated:
+    """Each cell of a table as an item with two ratings, weighted by its probability."""
+    starts = np.arange(0, codes.size + 1, 2, dtype=np.int64)
+    raters, count = (None, 0) if seats is None else (np.repeat(seats, 2).astype(np.int32), len(table))
+    rated = Rated(starts, codes.astype(np.int32).ravel(), None, raters, count, distance.compiled)
+    rated.weigh(table[table != 0])
+    return rated
 
-    Each cell is an item with two ratings, weighted by its probability.
-    """
-    pair, first, second = np.nonzero(tables)
-    codes = np.column_stack([first, second]).astype(np.int32).ravel()
-    seats = np.column_stack(np.triu_indices(raters, 1)).astype(np.int32)[pair].ravel()
-    rated = Rated(np.arange(0, len(codes) + 1, 2, dtype=np.int64), codes, None, seats, raters, distance.compiled)
-    rated.weigh(tables[pair, first, second])
-    values = {key: rated.fit(INDEX[key])[0] for key in GENERAL}
+
+def population_values(cells: Floats, margins: Floats, distance: Distance) -> PopulationValues:
+    """From the cell probabilities of an average pair of raters, and a row of shares for each rater."""
+    pairs = _as_items(cells, np.argwhere(cells), None, distance)
+    values = {key: pairs.fit(INDEX[key])[0] for key in ("percent_agreement", "gwet_ac1", "bennett_s", "scott_pi")}
     values["van_oest_ir2"] = values["krippendorff_alpha"] = values["scott_pi"]  # to which they tend
-    return PopulationValues(values)
+    seats, codes = np.nonzero(margins)  # κ's chance agreement rests on these alone
+    expected = _as_items(margins, np.repeat(codes, 2), seats, distance).fit(INDEX["cohen_kappa"])[1]
+    values["cohen_kappa"] = 1 - (1 - values["percent_agreement"]) / expected
+    return PopulationValues({key: values[key] for key in GENERAL})

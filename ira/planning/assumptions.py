@@ -37,7 +37,8 @@ def category_shares(categories: Any, shares: Any) -> Floats | None:
     return found
 
 
-def _refuse_beside(source: str, **others: Any) -> None:
+def refuse_beside(source: str, **others: Any) -> None:
+    """Refuse the arguments whose place another takes."""
     if given := [name for name, value in others.items() if value is not None]:
         raise InputError(f"{option(source)} takes the place of {option(given[0])}; give one or the other")
 
@@ -46,7 +47,7 @@ def _from_figures(
     key: str, expected: Any, prevalence: Any, raters: int, categories: Any, shares: Any, weights: Any
 ) -> Assumed:
     if (found := category_shares(categories, shares)) is not None:
-        _refuse_beside("shares", prevalence=prevalence)
+        refuse_beside("shares", prevalence=prevalence)
     count = len(found) if found is not None else int(categories or 2)
     if prevalence is not None and count > 2:
         raise InputError(f"prevalence is for two categories; for {count}, give {option('shares')}")
@@ -84,6 +85,14 @@ def _from_model(key: str, model: Any, weights: Any) -> Population:
     return Modelled(key, model)
 
 
+def _from_two_raters(key: str, model: RaterModel) -> Assumed:
+    try:
+        population = _from_model(key, model, None)
+    except InputError:  # raters who are next to never right cannot be sampled in a panel
+        population = None
+    return Assumed(population, model.cell_probabilities.ravel())
+
+
 def assume(
     key: str,
     expected: Any,
@@ -100,13 +109,16 @@ def assume(
     figures = {"expected": expected, "prevalence": prevalence, "categories": categories, "shares": shares}
     if model is None and pilot is None:
         assumed = _from_figures(key, expected, prevalence, raters or 2, categories, shares, weights)
+    elif isinstance(model, RaterModel) and pilot is None and weights is None and raters in (None, 2):
+        refuse_beside("model", **figures)
+        assumed = _from_two_raters(key, model)
     else:
         population: Population
         if pilot is not None:
-            _refuse_beside("pilot", model=model, **figures)
+            refuse_beside("pilot", model=model, **figures)
             population = Piloted.of(pilot_report(pilot, weights), key)
         else:
-            _refuse_beside("model", **figures)
+            refuse_beside("model", **figures)
             population = _from_model(key, model, weights)
         if raters is not None and raters != population.raters:
             population = population.with_raters(raters)

@@ -53,7 +53,10 @@ class Knowledge:
         given = self.professionalism
         pair = list(given) if isinstance(given, list | tuple) else [given]
         if len(pair) not in (1, 2):
-            raise InputError(f"professionalism takes one word, or one for each rater, not {_checks.shown(given)}")
+            raise InputError(
+                "professionalism takes one word, or one for each rater of a pair, which a larger panel takes in turn; "
+                f"not {_checks.shown(given)}"
+            )
         return [_checks.choice("professionalism", word or "unknown", PROFESSIONALISM) for word in (pair[0], pair[-1])]
 
     def grid(self, fine: bool = False) -> Grid:

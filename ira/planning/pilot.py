@@ -1,5 +1,6 @@
 """A pilot's items as the population of a plan."""
 
+import itertools
 import math
 import os
 from dataclasses import dataclass, replace
@@ -21,6 +22,8 @@ from ira.ratings.coded import Ratings
 from ira.tables.registry import GENERAL, INDEX
 
 _MOST_CATEGORIES, _MOST_SEATS = 100, 200
+_FEW = 30  # items, which understate their own kurtosis and so the error of their variance
+_PANELS = 45  # tried, where some of the pilot's raters must stand for a smaller panel
 _COPIES = 2**16  # the pilot is repeated to about so many items, each of which gains or loses raters of its own
 
 
@@ -31,15 +34,23 @@ def pilot_report(pilot: Any, weights: Any) -> Agreement:
         if options:
             raise InputError(f"a pilot's report has its own weights; give {option('weights')} when you make it")
         report: Any = pilot
+    elif isinstance(pilot, str | os.PathLike):
+        report = agreement_from_file(pilot, **options)
     else:
-        report = (agreement_from_file if isinstance(pilot, str | os.PathLike) else agreement)(pilot, **options)
+        report = agreement(pilot, **options)
+        if isinstance(report, Agreement) and report.n_items == report.n_raters:
+            raise InputError(
+                "the pilot is square; pass the report of agreement_from_table if it holds counts, or else of agreement"
+            )
     if isinstance(report, AgreementByVariable):
         first = next(iter(report))
         raise InputError(f"the pilot holds {listing(list(report))}; plan for one, as by {option('variables', [first])}")
     if report.data.design.clusters is not None:
         raise InputError("a plan takes its items as independent, and the pilot's are in clusters")
     if report.icc is not None and report.weights is None:
-        raise InputError("the pilot holds measurements; plan for their intraclass correlation, icc")
+        raise InputError(
+            f"the pilot holds measurements; plan for icc without it, and give their correlation as {option('expected')}"
+        )
     return report
 
 
@@ -92,7 +103,11 @@ def _further_ratings(counts: Floats, raters: int, generator: np.random.Generator
 
 @dataclass(frozen=True)
 class Piloted:
-    """Items drawn with replacement from `codes`. `precision` is the relative error of the pilot's own variance."""
+    """Items drawn with replacement from `codes`, each of which has two ratings or more.
+
+    `kept` is their share of the pilot's items, and `precision` the relative error of the pilot's own variance. `names`
+    are those of the columns, where it matters who rated. `origin` is the pilot with its own number of raters.
+    """
 
     key: str
     codes: Array
@@ -100,7 +115,12 @@ class Piloted:
     raters: int
     items: int
     precision: float
+    kept: float
+    names: tuple[str, ...] | None
+    remarks: list[str]
     changed: str = ""
+    origin: "Piloted | None" = None
+    paired = 1.0
 
     @classmethod
     def of(cls, report: Agreement, key: str) -> "Piloted":
@@ -116,20 +136,31 @@ class Piloted:
         # A whole number of copies; of a very large pilot, items at even steps.
         count = min(items * max(1, _COPIES // items), 4 * _COPIES)
         rows = np.searchsorted(np.cumsum(times), (np.arange(count) + 0.5) * (items / count))
-        is_one_panel = np.average(sizes, weights=times) >= report.n_raters / 2
+        is_one_panel = sizes.max() == report.n_raters and np.average(sizes, weights=times) >= report.n_raters / 2
         raters = report.n_raters if is_one_panel else int(np.median(sizes[rows]))
         found, general = Coefficients(ratings, distance, times), key if key in GENERAL else "scott_pi"
         found.standard_error(general, False)
         precision = (
             math.sqrt(max(1 / effective - 1 / items, 0)) if (effective := found.effective[general]) else math.inf
         )
-        return cls(key, matrix[rows], distance, raters, int(items), precision)
+        has_seats = by_rater or (is_one_panel and ratings.raters is not None)
+        codes = matrix[rows] if has_seats else np.vstack([matrix[rows], matrix[rows, ::-1]])
+        kept, names = (
+            float(items) / (report.n_items + report.n_dropped),
+            tuple(ratings.rater_names) if by_rater else None,
+        )
+        return cls(key, codes, distance, raters, int(items), precision, kept, names, list(report.notes))
+
+    def _value_of(self, codes: Array, key: str) -> float:
+        out = np.empty((1, 2, 1))
+        summarise_batch(
+            np.ascontiguousarray(codes)[None], self.distance.compiled, (INDEX[key],), 0, 0.95, False, out, 1
+        )
+        return float(out[0, 0, 0])
 
     @cached_property
     def value(self) -> float:
-        out = np.empty((1, 2, 1))
-        summarise_batch(self.codes[None], self.distance.compiled, (INDEX[self.key],), 0, 0.95, False, out, 1)
-        return float(out[0, 0, 0])
+        return self._value_of(self.codes, self.key)
 
     @property
     def cells(self) -> Floats:
@@ -147,18 +178,63 @@ class Piloted:
     def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
         return self.codes.take(generator.integers(len(self.codes), size=(size, n)), axis=0)
 
+    def _middle_panel(self, raters: int, generator: np.random.Generator) -> list[int]:
+        """Among some sets of so many columns, the one whose κ is the median."""
+        if math.comb(self.raters, raters) <= _PANELS:
+            panels = list(map(list, itertools.combinations(range(self.raters), raters)))
+        else:
+            panels = [sorted(generator.choice(self.raters, raters, replace=False)) for _ in range(_PANELS)]
+        values = np.array([self._value_of(self.codes[:, panel], "cohen_kappa") for panel in panels])
+        return panels[np.argsort(values)[max(np.isfinite(values).sum() - 1, 0) // 2]]
+
+    def _with_fewer(self, raters: int, generator: np.random.Generator) -> "Piloted":
+        codes, is_crowd = self.codes, self.codes.shape[1] > self.raters
+        changed = f", each with {raters} of its raters at random"
+        if self.names is not None and not is_crowd:
+            panel = self._middle_panel(raters, generator)
+            codes = codes[:, panel]
+            changed = f" as rated by {listing([self.names[j] for j in panel])}, a middling choice among its raters"
+        else:  # in a crowd most seats are empty, and those go last
+            order = np.argsort(np.where(is_crowd & (codes < 0), 2, generator.random(codes.shape)), axis=1)
+            if self.names is None:
+                codes = np.take_along_axis(codes, order[:, :raters], axis=1)
+            else:
+                np.put_along_axis(codes := codes.copy(), order[:, raters:], -1, axis=1)
+        if not (is_paired := (codes >= 0).sum(axis=1) > 1).any():
+            raise InputError(f"with {raters} of its raters, no item of the pilot would keep two ratings")
+        kept = self.kept * float(is_paired.mean())
+        return replace(self, codes=codes[is_paired], raters=raters, kept=kept, changed=changed, origin=self)
+
     def with_raters(self, raters: int) -> "Piloted":
+        if self.origin is not None:
+            return self.origin if raters == self.origin.raters else self.origin.with_raters(raters)
         generator, codes = np.random.default_rng(0), self.codes
         if raters < self.raters:
-            is_crowd = codes.shape[1] > self.raters  # then most seats are empty, and those go last
-            order = np.where(is_crowd & (codes < 0), 2, generator.random(codes.shape))
-            codes = np.take_along_axis(codes, np.argsort(order, axis=1)[:, :raters], axis=1)
-            return replace(self, codes=codes, raters=raters, changed=f", each with {raters} of its raters at random")
+            return self._with_fewer(raters, generator)
         counts = _counts(codes, self.distance.size)
         present = min(counts.sum(axis=1).mean() / self.raters, 1)
         added = _further_ratings(counts, raters - self.raters, generator)
         added = np.where(generator.random(added.shape) < present, added, np.int8(-1))
-        return replace(self, codes=np.hstack([codes, added]), raters=raters)
+        return replace(self, codes=np.hstack([codes, added]), raters=raters, origin=self)
+
+    def notes(self, n: int) -> list[str]:
+        """What a plan for n items leaves unsaid, and then the notes of the pilot's own report."""
+        if math.isinf(self.precision):
+            doubt = (
+                "The pilot's estimate does not vary from item to item, so it says little of the size that is needed."
+            )
+        elif self.items < _FEW:
+            doubt = f"A pilot of {counted(self.items, 'item')} gives only a rough idea of the size that is needed."
+        else:
+            doubt = (
+                f"The pilot is a sample too. That leaves the size for a width uncertain by about {self.precision:.0%} "
+                "(one standard error), and the size for a power far more so, since it rests on the pilot's estimate."
+            )
+        gaps = (
+            f"The number counts subjects with two ratings or more. With the pilot's gaps those are {self.kept:.0%} of "
+            f"all, so at that rate the study takes {math.ceil(n / self.kept):,}."
+        )
+        return [gaps] * (self.kept < 0.995) + [doubt] + [f"In the pilot: {remark}" for remark in self.remarks]
 
     def __str__(self) -> str:
         return (

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ira import _checks
+from ira._core.panel import MAX_KINDS
 from ira._core.replicates import draw_codes
 from ira._types import Array, Floats
 from ira.errors import InputError
@@ -38,6 +39,10 @@ class Population(Protocol):
     def is_complete(self) -> bool:
         """Whether every item has the same raters."""
 
+    @property
+    def paired(self) -> float:
+        """The share of the drawn items that have two ratings or more."""
+
     def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
         """Codes shaped (size, n, raters)."""
 
@@ -59,7 +64,7 @@ class Guessing:
     distance: Distance
     raters: int
     knowing: float = 0.0
-    is_complete = True
+    is_complete, paired = True, 1.0
 
     @classmethod
     def at(cls, expected: float, key: str, name: str, shares: Floats, distance: Distance, raters: int) -> "Guessing":
@@ -80,7 +85,7 @@ class Guessing:
 
     @cached_property
     def value(self) -> float:
-        return population_values(self.cells[None], 2, self.distance)[self.key]
+        return population_values(self.cells, np.tile(self.shares, (2, 1)), self.distance)[self.key]
 
     def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
         bounds = np.cumsum(self.shares)[:-1]
@@ -107,6 +112,7 @@ class Modelled:
 
     key: str
     model: PanelModel
+    origin: PanelModel | None = None  # with its own number of raters
 
     @property
     def raters(self) -> int:
@@ -128,15 +134,24 @@ class Modelled:
     def is_complete(self) -> bool:
         return not self.model.missing
 
+    @property
+    def paired(self) -> float:
+        lost, raters = self.model.missing, self.raters
+        return 1 - lost**raters - raters * (1 - lost) * lost ** (raters - 1)
+
     def draw(self, n: int, size: int, generator: np.random.Generator, threads: int) -> Array:
         return draw_codes(self.model.compiled, _checks.stream_key(generator), n, 0, size, threads)
 
     def with_raters(self, raters: int) -> "Modelled":
-        """Raters leave from the end. One who joins is like the one whose risk of a wrong rating is the median."""
-        own = list(zip(self.model.p, self.model.m, strict=True))
-        middle = sorted(own, key=lambda rater: rater[0] * rater[1])[len(own) // 2]
-        p, m = zip(*[*own, *[middle] * (raters - len(own))][:raters], strict=True)
-        return Modelled(self.key, replace(self.model, p=p, m=m, raters=raters))
+        """Raters leave from the end. One who joins has the mean p and m, or past the most kinds the nearest to them."""
+        model = self.origin or self.model
+        own = list(zip(model.p, model.m, strict=True))
+        mean = np.mean(own, axis=0)
+        nearest = min(own, key=lambda rater: np.hypot(*(rater - mean)))
+        joins = nearest if len(set(own)) in (1, MAX_KINDS) else tuple(mean.round(12).tolist())
+        p, m = zip(*[*own, *[joins] * (raters - len(own))][:raters], strict=True)
+        return Modelled(self.key, replace(model, p=p, m=m, raters=raters), model)
 
     def __str__(self) -> str:
-        return repr(self.model)
+        alike = len(set(zip(self.model.p, self.model.m, strict=True))) == 1
+        return repr(self.model) + ("" if alike else "; any further rater is like the average one")

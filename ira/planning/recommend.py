@@ -11,10 +11,9 @@ from ira._core.panel import MAX_RATERS
 from ira._results import Reported
 from ira._types import Flags, Floats
 from ira._wording import option
-from ira.errors import InputError
 from ira.model import check_parameter
 from ira.panel.parameters import check_weights, distance_of
-from ira.planning.assumptions import category_shares
+from ira.planning.assumptions import category_shares, refuse_beside
 from ira.planning.knowledge import Knowledge
 from ira.planning.panel_performance import simulate_panels
 from ira.planning.populations import listed
@@ -34,7 +33,8 @@ _CAVEAT = (
 )
 _PANEL_CAVEAT = (
     "The models are this project's extension of the paper's. The raters take the paper's two p and m in turn; wrong "
-    "categories are uniform, by prevalence or adjacent; and the items are equally or unequally hard."
+    "categories are uniform, by prevalence or adjacent; and the items are equally or unequally hard. Coverage is "
+    "that of K by the asymptotic interval, as in the paper."
 )
 
 
@@ -46,12 +46,16 @@ class Performance(NamedTuple):
     coverage: float
 
 
+_EXACT = Performance(0.0, 0.0, 0.0)
+
+
 @dataclass(frozen=True, repr=False)
 class Recommendation(Reported):
     """The statistics ranked for one situation.
 
     Attributes:
-        best: The key with the best sum of its three ranks; a tie goes to the smaller bias.
+        best: The key with the best sum of its three ranks; a tie goes to the smaller bias. For panels, figures
+            within two Monte Carlo errors share a rank in that sum.
         by_bias, by_rmse, by_coverage: The keys, best first: nearest 0, smallest, and nearest 95%.
         performance: Each statistic's medians.
         sentence: What to report.
@@ -71,8 +75,8 @@ class Recommendation(Reported):
     situation: str
     method: str
     notes: list[str]
-    names: dict[str, str]
-    mcse: Performance
+    names: dict[str, str] | None = None
+    mcse: Performance = _EXACT
 
 
 def _fraction(grid: Grid, exact: bool) -> tuple[Flags, int]:
@@ -173,8 +177,8 @@ def recommend(
         True
     """
     raters, shares = _checks.whole("raters", raters, 2, MAX_RATERS), category_shares(categories, shares)
-    if shares is not None and prevalence is not None:
-        raise InputError(f"{option('shares')} takes the place of {option('prevalence')}; give one or the other")
+    if shares is not None:
+        refuse_beside("shares", prevalence=prevalence)
     n = None if n is None else int(check_parameter("n", n))
     count, weights = int(categories or 2) if shares is None else len(shares), check_weights(weights)
     weighted = distance_of(count, weights).name
@@ -192,7 +196,7 @@ def recommend(
     found = np.array([[_median(read(name, key)) for name in Performance._fields] for key in keys])
     medians, errors = found[..., 0], found[..., 1]
     performance = {key: Performance(*row) for key, row in zip(keys, medians.tolist(), strict=True)}
-    mcse = Performance(*errors.max(axis=0).tolist()) if drawn else Performance(0.0, 0.0, 0.0)
+    mcse = Performance(*errors.max(axis=0).tolist()) if drawn else _EXACT
     if drawn:
         method += (
             f" Their Monte Carlo standard errors are at most {mcse.bias:.4f} in bias, {mcse.rmse:.4f} in RMSE and "
@@ -200,11 +204,17 @@ def recommend(
         )
     losses = np.abs(np.nan_to_num(medians, nan=9) - [0, 0, 0.95]).round(9)
     by_bias, by_rmse, by_coverage = ([keys[i] for i in np.lexsort((losses[:, 0], x))] for x in losses.T)
-    ranks = dict(zip(keys, (losses[None] < losses[:, None]).sum(axis=(1, 2)), strict=True))
+    noise = 0 if is_table else 2 * np.array(mcse)
+    ranks = dict(zip(keys, (losses[None] < losses[:, None] - noise).sum(axis=(1, 2)), strict=True))
     best, runner_up = sorted(by_bias, key=ranks.__getitem__)[:2]
     bias, rmse, coverage = performance[best]
     names = {key: display_name(key, raters > 2, count > 2, weighted is not None) for key in keys}
     notes = [_CAVEAT] if is_table else [_CAVEAT, _PANEL_CAVEAT]
+    if count > 2 and shares is None:
+        notes.append(
+            "The prevalence is the first category's share, and the others split the rest evenly. "
+            f"For other shares, give {option('shares')}."
+        )
     if coverage < 0.8:
         notes.append("Even the best interval misses K often here: it is narrower than the statistic's bias.")
     sentence = (

@@ -89,17 +89,23 @@ class Plan(Reported):
         assert self.simulator is not None
         return sizes, self.simulator.curve(sizes, threshold)
 
-    @cached_property
+    @property
     def one_more_rater(self) -> MoreRaters | None:
         """What another rater would save; for a given `n`, at the same width. It is simulated when first asked for.
 
-        It is None for a statistic of 2×2 tables alone, and where the model cannot take another rater.
+        It is None for a statistic of 2×2 tables alone, where the model cannot take another rater, and where
+        the larger panel's study is beyond simulation.
 
         Example:
             >>> plan = ira.sample_size(expected=0.7, prevalence=0.5, width=0.2)
             >>> plan.one_more_rater.raters, 0.3 < plan.one_more_rater.saved / plan.n < 0.5
             (3, True)
         """
+        return self._with_one_more if isinstance(self._with_one_more, MoreRaters) else None
+
+    @cached_property
+    def _with_one_more(self) -> MoreRaters | str | None:
+        """The figure, or why there is none."""
         goal, wanted = ("width", self.width) if self.goal == "n" else (self.goal, self.goal_value)
         if self.simulator is None or not 0 < wanted < math.inf:
             return None
@@ -108,8 +114,8 @@ class Plan(Reported):
             _check_threshold(goal, self.threshold, larger.value)
             start = round(self.n * self.raters / (self.raters + 0.7))
             found = replace(self.simulator, population=larger).size_for(goal, wanted, self.threshold, max(start, 2))
-        except InputError:
-            return None
+        except InputError as error:
+            return str(error)
         return MoreRaters(larger.raters, found.n, self.n - found.n, found.error, larger.value)
 
 
@@ -132,7 +138,9 @@ def _simulated_size(simulator: Simulator, goal: str, wanted: float, threshold: f
     return Sized(n, None, width.value, power and power.value, False, method, mcse, error, studies.undefined)
 
 
-def _in_words(population: Population | None, is_table: bool) -> str:
+def _in_words(population: Population | None, is_table: bool, model: Any) -> str:
+    if population is None and model is not None:
+        return repr(model)
     if is_table and (population is None or isinstance(population, Guessing)):
         beyond = "" if population is None else f". For a third rater, {population}"
         return f"the cell probabilities follow from the value and the prevalence{beyond}"
@@ -156,15 +164,11 @@ def _notes(sized: Sized, wanted: float, population: Population | None) -> list[s
             "A guess may land anywhere on the scale. Raters whose errors are near misses need fewer subjects for the "
             "same weighted agreement; a pilot, or a model with adjacent errors, shows how many."
         )
-    if isinstance(population, Piloted):
-        doubt = f"by about {population.precision:.0%} (one standard error)"
+    if population is not None and population.paired < 0.995:
         notes.append(
-            "The pilot's estimate does not vary from item to item, so it says little of the size that is needed."
-            if math.isinf(population.precision)
-            else f"The pilot is a sample too. That leaves the size for a width uncertain {doubt}, and the size for a "
-            "power far more so, since it rests on the pilot's estimate."
+            f"The number counts all subjects; the gaps leave {population.paired:.0%} of them two ratings or more."
         )
-    return notes
+    return notes + (population.notes(sized.n) if isinstance(population, Piloted) else [])
 
 
 def sample_size(
@@ -260,7 +264,7 @@ def sample_size(
         raters=raters,
         categories=len(table),
         weights=weights,
-        assumed=_in_words(population, sampling is not None),
+        assumed=_in_words(population, sampling is not None, model),
         simulator=simulator,
         **{name: found for name, found in sized._asdict().items() if name != "undefined"},
     )

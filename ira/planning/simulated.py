@@ -3,18 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ira._core.batches import summarise_batch
+from ira._core.batches import INTERVALS, summarise_batch
 from ira._types import Floats
+from ira.errors import InputError
 from ira.planning.populations import Population
 from ira.planning.search import crossing
 from ira.tables.registry import INDEX
 
-_SCORE = 2  # the kernel's number for that interval
-_LARGEST = 2500  # items in a simulated study. The limits of a larger one are scaled from these.
+# The limits of a large study are scaled from one of so many items, or of more if need be to hold so many telling ones.
+_ITEMS, _TELLING = 2500, 100
+_MOST_RATINGS = 200_000  # in a simulated study
+_MOST_SIZES = 8  # simulated in one search, once one of them is enough
 _SECONDS = {"rough": 0.03, "width": 0.25, "power": 0.6}  # of one core for a simulation, by a fixed reckoning
 
 
@@ -67,9 +71,28 @@ class Simulator:
     seed: int
     threads: int
 
+    @cached_property
+    def _settled(self) -> int:
+        """The size from which the limits close in as its root. What tells is disagreement, and the rarer categories."""
+        cells = self.population.cells
+        telling = self.population.paired * min(1 - np.trace(cells), 1 - (cells + cells.T).sum(axis=0).max() / 2)
+        return max(_ITEMS, math.ceil(_TELLING / max(telling, 1e-12)))
+
+    @cached_property
+    def _largest(self) -> int:
+        return min(self._settled, max(_ITEMS, _MOST_RATINGS // self.population.raters))
+
+    def _check_reach(self, n: int) -> None:
+        if n > self._largest < self._settled:
+            raise InputError(
+                f"this takes a study of over {self._largest:,} subjects, which is too large to simulate, and the "
+                "disagreements or the rarer categories are too few to infer it from a smaller one"
+            )
+
     def studies(self, n: int, effort: str) -> Studies:
         """As many studies as fit the time for a "rough" look, or for a "width" or a "power"."""
-        population, n = self.population, min(n, _LARGEST)
+        self._check_reach(n)
+        population, n = self.population, min(n, self._largest)
         ratings, distance = n * population.raters, population.distance
         each = 4e-5 + 2e-6 * population.raters + (3e-8 + 2e-9 * distance.size) * ratings
         size = int(
@@ -79,7 +102,7 @@ class Simulator:
         for start in range(0, size, step):
             codes = population.draw(n, min(step, size - start), generator, self.threads)
             parts.append(out := np.empty((1, 4, len(codes))))
-            how = (INDEX[self.key],), _SCORE, self.confidence, False
+            how = (INDEX[self.key],), INTERVALS.index("score"), self.confidence, False
             summarise_batch(codes, distance.compiled, *how, out, self.threads)
         estimate, _, low, high = np.concatenate(parts, axis=2)[0]
         return Studies(n, np.where(np.isnan(estimate), np.nan, low), high, population.value)
@@ -96,37 +119,41 @@ class Simulator:
         def suggested(studies: Studies, aim: float = wanted) -> int:
             """A small study says little of a far larger one, so it suggests at most twenty times its size."""
             most = 20 * studies.n
-            if studies.n < _LARGEST and not reaches(studies, aim)(most):
+            if studies.n < self._settled and not reaches(studies, aim)(most):
                 return most
             return max(2, crossing(reaches(studies, aim), studies.n, max(1, studies.n // 50), 1e-4))
 
-        n = start
+        n, largest = start, self._largest
         for _ in range(6):
-            before, n = n, suggested(self.studies(n, "rough"))
-            if abs(math.log(min(n, _LARGEST) / min(before, _LARGEST))) < 0.15:
+            before, n = min(n, largest), suggested(self.studies(min(n, largest), "rough"))
+            if abs(math.log(min(n, largest) / before)) < 0.15:
                 break
-        enough: list[Found] = []
-        short, seen = 1, dict[int, Studies]()
+        best: Found | None = None
+        short, seen = 0, dict[int, Studies]()
         while True:
-            if (size := min(n, _LARGEST)) not in seen:
+            self._check_reach(n)
+            if (size := min(n, largest)) not in seen:
                 seen[size] = self.studies(size, goal)
             studies = seen[size]
             after, error = suggested(studies), figure(studies, n).error
             spread = abs(suggested(studies, wanted + error if goal == "width" else wanted - error) - after)
             if reaches(studies, wanted)(n):
-                enough.append(Found(n, float(spread), studies))
-                if after >= n - (1.5 * spread if n <= _LARGEST else 0) or n == short + 1 or len(enough) == 3:
-                    return enough[-1]
-                n = max(after, short + 1)
+                best = Found(n, float(spread), studies)
+                if after >= n - (1.5 * spread if n <= largest else 0):
+                    return best
             else:
-                short, n = n, max(after + (spread // 2 if after <= _LARGEST else 0), n + 1)
-                if enough and n >= enough[-1].n:
-                    return enough[-1]
+                short, after = n, max(after + (spread // 2 if after <= largest else 0), n + 1)
+            if best and (best.n - short <= max(1, 2 * best.error) or len(seen) >= _MOST_SIZES):
+                return best
+            # Near perfect agreement the limits close in faster than the root, and the suggestions overshoot.
+            if best and short and not 0.1 < math.log(after / short) / math.log(best.n / short) < 0.9:
+                after = round(math.sqrt(short * best.n))
+            n = after
 
     def curve(self, sizes: list[int], threshold: float | None) -> list[float]:
         """The width, or with a threshold the power. Studies at every doubling are scaled to the sizes between."""
         anchors = 2.0 ** np.arange(np.floor(np.log2(min(sizes))), np.ceil(np.log2(max(sizes))) + 1)
-        simulated = {n: self.studies(n, "width") for n in np.minimum(anchors, _LARGEST).astype(int).tolist()}
+        simulated = {n: self.studies(n, "width") for n in np.minimum(anchors, self._largest).astype(int).tolist()}
 
         def at(n: int) -> float:
             found = [x.width(n) if threshold is None else x.power(n, threshold) for x in simulated.values()]

@@ -1,8 +1,9 @@
 """The report of `sample_size`."""
 
+import math
 from typing import Any
 
-from ira.planning.sample_size import Plan
+from ira.planning.sample_size import MoreRaters, Plan
 from ira.report.canvas import BLUE, FONT_SIZE, VERMILION, new_figure, tidy
 from ira.report.document import Document, Heading, Paragraph, notes_section, one_row, own_fields, percent
 
@@ -30,17 +31,22 @@ def _given(plan: Plan) -> str:
         design = f"the raters rate {rates[0]:.3g} and {rates[1]:.3g} of subjects positive"
     else:
         weights = f", with {plan.weights} weights" if plan.weights else ""
-        design = f"{plan.raters} raters use {plan.categories} categories{weights}"
+        design = f"{plan.raters} raters use {plan.categories} categor{'y' if plan.categories == 1 else 'ies'}{weights}"
     return f"Given: {plan.name} is {plan.expected:.4g}, and {design}."
 
 
 def _more_raters(plan: Plan) -> Document:
-    if (more := plan.one_more_rater) is None:
-        return []
+    if not isinstance(more := plan._with_one_more, MoreRaters):
+        return [Paragraph(f"There is no figure for one more rater: {more}.")] if more else []
     text = f"With {more.raters} raters, {more.n:,} subjects would do as well "
     text += f"(Monte Carlo error {_subjects(more.n_mcse)}): "
-    text += f"{more.saved:,} fewer" if more.saved > 0 else "no fewer"
-    text += f", and {more.raters * more.n:,} ratings in place of {plan.raters * plan.n:,}."
+    if abs(more.saved) < 2 * math.hypot(plan.n_mcse, more.n_mcse):
+        text += "about as many"
+    else:
+        text += f"{more.saved:,} fewer" if more.saved > 0 else "no fewer"
+    if plan.simulator and plan.simulator.population.is_complete:
+        text += f", and {more.raters * more.n:,} ratings in place of {plan.raters * plan.n:,}"
+    text += "."
     if abs(more.expected - plan.expected) >= 0.005:
         text += f" {plan.name} would then be {more.expected:.3g}."
     return [Paragraph(text)]

@@ -4,6 +4,7 @@ from typing import Any
 
 from ira.planning.recommend import Performance, Recommendation
 from ira.report.document import Document, Heading, Paragraph, Table, notes_section, number, own_fields
+from ira.tables.registry import REGISTRY
 
 fields = own_fields
 
@@ -18,9 +19,9 @@ def rows(result: Recommendation) -> list[dict[str, Any]]:
 
 
 def document(result: Recommendation) -> Document:
-    measures = Performance._fields
+    measures, names = Performance._fields, result.names or {key: REGISTRY[key].name for key in result.by_bias}
     lines = [
-        [result.names[row["statistic"]], *(f"{number(row[x], 4)} ({row[f'{x}_rank']:2})" for x in measures)]
+        [names[row["statistic"]], *(f"{number(row[x], 4)} ({row[f'{x}_rank']:2})" for x in measures)]
         for row in rows(result)
     ]
     return [

@@ -50,11 +50,13 @@ def read_grid(path: PathLike, family: Family) -> Crossed:
         return make_grid(family, _parse(path))
 
 
-def read_model(path: PathLike) -> PanelModel:
-    """One panel model, from a file of its arguments."""
+def read_model(path: PathLike, raters: int | None = None) -> PanelModel:
+    """One panel model, from a file of its arguments. `raters` serves if the file does not show their number."""
     with _blaming(path):
         if "n" in (values := _parse(path)):
             raise InputError("a model has no n; leave it out")
+        if not any(isinstance(values.get(name), list) for name in ("p", "m")):
+            values.setdefault("raters", raters)
         return PanelModel(*PANEL.in_axis_order(values | {"n": None})[:-1])
 
 
