@@ -1,10 +1,12 @@
 """Studies of panel models, through the machinery that the paper's models use."""
 
+import functools
 import json
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import panel_oracle
 import pytest
 from pytest import approx
@@ -167,6 +169,23 @@ def test_own_statistics():
     assert np.isnan(study.coverage["first_two"]).all()
     own = ira.run_study([(model, 25)], target="own", **options).target["first_two"]
     assert own == approx(np.trace(panel_oracle.truth(**ONE)[2][0, 1]), abs=0.002)
+
+
+def test_arguments_with_defaults_are_given_if_their_names_ask():
+    def neighbours(codes, categories=2, weights=None):
+        return np.full(len(codes), weights[0, 1])
+
+    custom = {"neighbours": neighbours, "bound": lambda codes, value=7: np.full(len(codes), value)}
+    study = ira.run_study([(ira.PanelModel(**ONE, weights="linear"), 5)], replicates=2, custom=custom)
+    assert [study.mean[key].item() for key in custom] == approx([0.5, 7])
+
+
+def test_the_papers_model_is_not_mistaken_for_a_panel():
+    row = {"theta": 0.3, "p1": 0.5, "p2": 0.5, "m1": 0.2, "m2": 0.2, "rho_u": 0, "rho_c": 0, "n": 9}
+    assert ira.Settings(pd.DataFrame([row | {"raters": 2, "p": 0.05}])) == ira.Settings([row])
+    on_cells = functools.wraps(first_two)(lambda a, b, c, d: (a + d) / (a + b + c + d))
+    study = ira.run_study([row], "exact", custom=[on_cells])
+    assert study.mean["first_two"] == approx(study.mean["percent_agreement"])
 
 
 def test_a_function_of_a_table_serves_two_raters_and_two_categories():

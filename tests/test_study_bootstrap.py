@@ -57,6 +57,12 @@ def test_coverage_against_a_plain_bootstrap(kind, method):
     assert np.mean(found) == approx(coverage_of_a_mean(samples, model.k, method, rng), abs=0.055)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_level_that_rounds_to_one_has_no_upper_limit():
+    found = ira.table_statistics([[10, 3], [2, 20]], "kappa", "bca", confidence=1 - 2**-53)["kappa"]
+    assert np.isnan(found.high)
+
+
 def test_a_tables_resamples_do_not_depend_on_the_rest_of_the_study():
     grid = ira.Grid(**SMALL).replace(n=12)
     whole = ira.run_study(grid, replicates=100, interval="bca", resamples=99)  # it meets most tables, and keeps them

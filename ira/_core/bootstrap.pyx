@@ -45,6 +45,8 @@ cdef inline Py_ssize_t split(double *values, Py_ssize_t count, double pivot, bin
 
 cdef double quantile(double *values, Py_ssize_t count, double level) noexcept nogil:
     """Linear between the two nearest values, which Hoare's selection finds."""
+    if not 0.0 <= level <= 1.0:
+        return NAN
     cdef double place = level * (count - 1), pivot, a, b, c, above
     cdef Py_ssize_t rank = min(<Py_ssize_t>place, count - 2), start = 0, stop = count, cut, i
     while True:

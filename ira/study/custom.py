@@ -1,5 +1,6 @@
 """A user's own statistic."""
 
+import contextlib
 import hashlib
 import inspect
 import re
@@ -27,7 +28,8 @@ class Statistic:
         key: Its name in results and files: a letter, then letters, digits and underscores.
         function: `function(n11, n10, n01, n00)` maps float arrays to estimates. NaN and infinity are undefined.
             For panel models it is `function(codes)`, with codes shaped (data sets, items, raters) and -1 for missing.
-            It may go on to take the number of categories, and then the matrix of weights.
+            It may go on to take the number of categories, and then the matrix of weights; to have a default, they
+            must be named `categories` and `weights`.
         interval: Takes the same and then the confidence, and returns (low, high). Without it, coverage is NaN.
         name: Its name in tables and figures; the key by default.
 
@@ -126,7 +128,7 @@ class Statistic:
         """
         counts = [0, 1, 3, 8, 21, 55]
         tables = np.stack(np.meshgrid(counts, counts, counts, counts), axis=-1).reshape(-1, 4)
-        if not _takes(self.function, 4):
+        if not _takes(self.function, 4, False):
             raise InputError(f"for the paper's models, the function of {self.key!r} takes n11, n10, n01 and n00")
         return _digest(self.evaluate(tables[tables.sum(axis=1) > 1], confidence))
 
@@ -139,9 +141,9 @@ def _digest(values: Floats) -> str:
     return hashlib.sha256(" ".join(f"{value:.7g}" for value in values.flat).encode()).hexdigest()[:16]
 
 
-def _takes(function: Formula, count: int) -> bool:
+def _takes(function: Formula, count: int, unwrapped: bool = True) -> bool:
     try:
-        inspect.signature(function).bind(*[None] * count)
+        inspect.signature(function, follow_wrapped=unwrapped).bind(*[None] * count)
     except TypeError:
         return False
     except ValueError:  # a compiled function need not say
@@ -149,9 +151,20 @@ def _takes(function: Formula, count: int) -> bool:
     return True
 
 
+def _arguments_wanted(function: Formula) -> int | None:
+    """How many of codes, categories and weights a function takes. One with a default is given only if named so."""
+    least = next((count for count in (1, 2, 3) if _takes(function, count)), None)
+    with contextlib.suppress(ValueError):
+        names = list(inspect.signature(function).parameters)
+        for count, word in (3, "weight"), (2, "categor"):
+            if least and count <= len(names) and word in names[count - 1] and _takes(function, count):
+                return max(least, count)
+    return least
+
+
 def evaluate_codes(statistic: Statistic, codes: Ints, model: PanelModel, confidence: float | None) -> Floats:
     """Estimate, low and high for data sets of a panel. A function of a table serves two raters and two categories."""
-    if count := next((count for count in (1, 2, 3) if _takes(statistic.function, count)), None):
+    if count := _arguments_wanted(statistic.function):
         others = [model.categories, model.weight_matrix][: count - 1]
         return statistic._values(lambda: (codes.copy(), *others), len(codes), confidence)
     if (model.raters, model.categories) != (2, 2):

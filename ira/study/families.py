@@ -162,6 +162,7 @@ FAMILIES = {family.name: family for family in (RATER, PANEL)}
 def family_of(setting: Any) -> Family:
     """The family of a setting, or of a mapping of axes."""
     if isinstance(setting, Mapping):
-        return PANEL if "p" in setting or "m" in setting or "raters" in setting else RATER
+        is_pair = all(name in setting for name in RATER.axes)
+        return PANEL if not is_pair and any(name in setting for name in ("p", "m", "raters")) else RATER
     first = setting[0] if isinstance(setting, list | tuple) and setting else setting
     return PANEL if isinstance(first, PanelModel) else RATER

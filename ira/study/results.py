@@ -56,7 +56,8 @@ class Study:
         bias, rmse: The mean error from the target, and its root mean square.
         coverage: The share of intervals that hold the target.
         undefined: The share of samples where the statistic is 0/0.
-        bias_mcse, coverage_mcse: Monte Carlo standard errors; 0 for the exact engine.
+        bias_mcse, coverage_mcse: Monte Carlo standard errors; 0 for the exact engine. They leave out the noise of a
+            2×2 table's bootstrap.
 
     Example:
         >>> study = ira.run_study([(ira.RaterModel.gwet(0.5, 0.5, 0.5), 15)], "exact")
