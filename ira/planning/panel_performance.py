@@ -32,7 +32,8 @@ def simulate_panels(grid: PanelGrid, n: int | None, threads: int | None) -> Simu
     drawn = n and min(n, max(200, _MOST_RATINGS // raters))
     grid = grid.replace(n=drawn)
     studies = _RATINGS / (300 + grid.n.mean() * (raters + 2) * (1 + grid.categories.max() / 10))
-    count = min(grid.size, int(np.clip(studies / 30, 100, 20_000 // (raters + 8))))
+    solvable = 20_000 // (8 + raters + raters**2 // 20)  # a model's integrals take longer with more raters
+    count = min(grid.size, int(np.clip(studies / 30, 100, solvable)))
     replicates = int(np.clip(studies / count, 20, 1000))
     rows = np.random.default_rng(0).choice(grid.size, count, replace=False).tolist()
     models = [grid.parameters(row, row + 1)[0] for row in rows]
