@@ -5,6 +5,7 @@ import os
 import platform
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from importlib import metadata
 from pathlib import Path
@@ -183,3 +184,12 @@ def _aim(row: Row) -> str:
 def terminal_table(rows: Sequence[Row]) -> str:
     """The rows with their aims."""
     return markdown_table([*HEADINGS, "Aim"], ([*cells(row, rows), _aim(row)] for row in rows))
+
+
+def ceiling(one: Callable[[], Any], replicates: int, quick: bool) -> Row:
+    """What the machine gives two threads that share nothing, each running a study of so many replicates."""
+    with ThreadPoolExecutor(2) as pool:
+        contenders = {"one": one, "two": lambda: [x.result() for x in [pool.submit(one), pool.submit(one)]]}
+        alone, together = (x.seconds / replicates for x in race(contenders, rounds=1 if quick else 15).values())
+    work = "the machine's ceiling: two separate studies at once"
+    return Row(work, "replicate", together / 2, "ira, one thread", alone, rival=False)

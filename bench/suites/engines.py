@@ -8,7 +8,6 @@ import itertools
 import math
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -18,7 +17,7 @@ import ira
 from bench.baselines import with_numba, with_numpy, with_python, with_r
 from bench.baselines.setting import make_setting
 from bench.baselines.summary import Summary, check_agreement
-from bench.harness import MismatchError, Row, race
+from bench.harness import MismatchError, Row, ceiling, race
 
 Axes = Mapping[str, Sequence[float]]
 
@@ -103,16 +102,6 @@ def _two_threads(engine: str, axes: Axes, replicates: int, quick: bool) -> Row:
     return Row(work, "replicate", ours, "ira, one thread", theirs, THREAD_TARGET, rival=False)
 
 
-def _ceiling(quick: bool) -> Row:
-    """What the machine gives two threads that share nothing."""
-    one = _study(ONE_SETTING, "multinomial", 4_000_000, 1)
-    with ThreadPoolExecutor(2) as pool:
-        contenders = {"one": one, "two": lambda: [x.result() for x in [pool.submit(one), pool.submit(one)]]}
-        alone, together = race(contenders, rounds=1 if quick else 15).values()
-    work = "the machine's ceiling: two separate studies at once"
-    return Row(work, "replicate", together.seconds / 8e6, "ira, one thread", alone.seconds / 4e6, rival=False)
-
-
 def run(quick: bool) -> Iterator[Row]:
     """Time both engines, and check that every baseline agrees with them."""
     for engine in BASELINES:
@@ -124,4 +113,4 @@ def run(quick: bool) -> Iterator[Row]:
         ("multinomial", ONE_SETTING, 4_000_000),
     ):
         yield _two_threads(engine, axes, replicates // (5 if quick else 1), quick)
-    yield _ceiling(quick)
+    yield ceiling(_study(ONE_SETTING, "multinomial", 4_000_000, 1), 4_000_000, quick)

@@ -13,7 +13,7 @@ import numpy as np
 import ira
 from bench.baselines import panel_study
 from bench.baselines.summary import Summary, check_agreement
-from bench.harness import MismatchError, Row, race
+from bench.harness import MismatchError, Row, ceiling, race
 
 # The built-in grid's range, with raters who are alike and raters who all differ.
 GRID = ira.PanelGrid(
@@ -69,3 +69,4 @@ def run(quick: bool) -> Iterator[Row]:
     yield from _against_baselines(quick)
     yield _two_threads(GRID, REPLICATES, quick)
     yield _two_threads(ONE_SETTING, 100 * REPLICATES, quick)
+    yield ceiling(partial(ira.run_study, ONE_SETTING, "latent", 50 * REPLICATES, SEED, 1), 50 * REPLICATES, quick)

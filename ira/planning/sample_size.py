@@ -132,7 +132,7 @@ def _simulated_size(simulator: Simulator, goal: str, wanted: float, threshold: f
     n, error, studies = found
     width, power = studies.width(n), None if threshold is None else studies.power(n, threshold)
     method = f"{len(studies.low):,} simulated studies"
-    if studies.n < n:
+    if studies.n != n:
         method += f" of {studies.n:,} subjects, with their limits scaled to {n:,}"
     mcse = power.error if power and goal != "width" else width.error
     return Sized(n, None, width.value, power and power.value, False, method, mcse, error, studies.undefined)

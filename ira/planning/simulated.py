@@ -18,6 +18,7 @@ from ira.tables.registry import INDEX
 # The limits of a large study are scaled from one of so many items, or of more if need be to hold so many telling ones.
 _ITEMS, _TELLING = 2500, 100
 _MOST_RATINGS = 200_000  # in a simulated study
+_SMOOTH = 100  # items, from which limits may be scaled by a few Monte Carlo errors of the size
 _MOST_SIZES = 8  # simulated in one search, once one of them is enough
 _SECONDS = {"rough": 0.03, "width": 0.25, "power": 0.6}  # of one core for a simulation, by a fixed reckoning
 
@@ -108,7 +109,7 @@ class Simulator:
         return Studies(n, np.where(np.isnan(estimate), np.nan, low), high, population.value)
 
     def size_for(self, goal: str, wanted: float, threshold: float | None, start: int = 100) -> Found:
-        """The size whose own simulation reaches the goal, and from which a smaller one is within Monte Carlo error."""
+        """The least size that reaches the goal, within Monte Carlo error, by a simulation at or near that size."""
 
         def figure(studies: Studies, n: int) -> Figure:
             return studies.width(n) if goal == "width" else studies.power(n, threshold or 0.0)
@@ -137,6 +138,11 @@ class Simulator:
             studies = seen[size]
             after, error = suggested(studies), figure(studies, n).error
             spread = abs(suggested(studies, wanted + error if goal == "width" else wanted - error) - after)
+            if n >= _SMOOTH and abs(after - n) <= min(
+                3 * spread, n / 7
+            ):  # another simulation would chase its own noise
+                self._check_reach(after)
+                return Found(after, float(spread), studies)
             if reaches(studies, wanted)(n):
                 best = Found(n, float(spread), studies)
                 if after >= n - (1.5 * spread if n <= largest else 0):
