@@ -18,6 +18,7 @@ from ira.measures.agreement import Agreement
 from ira.measures.categorical.coefficients import Coefficients
 from ira.measures.categorical.distance import Distance
 from ira.measures.variables import AgreementByVariable
+from ira.planning.latent_classes import further_ratings
 from ira.ratings.coded import Ratings
 from ira.tables.registry import GENERAL, INDEX
 
@@ -74,33 +75,6 @@ def _counts(codes: Array, categories: int) -> Floats:
     return np.column_stack([(codes == code).sum(axis=1) for code in range(categories)]).astype(np.float64)
 
 
-def _choose(probabilities: Floats, count: int, generator: np.random.Generator) -> Array:
-    """So many draws from each row's probabilities."""
-    uniform, chosen = generator.random((len(probabilities), count)), np.zeros((len(probabilities), count), np.int16)
-    for bound in np.cumsum(probabilities, axis=1).T[:-1]:
-        chosen += uniform >= bound[:, None]
-    return chosen
-
-
-def _further_ratings(counts: Floats, raters: int, generator: np.random.Generator) -> Array:
-    """More ratings of each item, given those that it has, under a latent class model fitted by EM.
-
-    Raters are alike and independent within a class. Each category starts with a clear class and a doubtful one.
-    """
-    patterns, kind, items = np.unique(counts, axis=0, return_inverse=True, return_counts=True)
-    margins, units = counts.sum(axis=0) / counts.sum(), np.eye(counts.shape[1])
-    rates = np.vstack([0.95 * units + 0.05 * margins, 0.4 * units + 0.6 * margins])
-    shares = np.tile(margins, 2) / 2
-    for _ in range(max(20, min(500, 10**8 // (patterns.size * len(rates))))):
-        logs = patterns @ np.log(rates + 1e-12).T + np.log(shares + 1e-300)
-        belongs = np.exp(logs - logs.max(axis=1, keepdims=True))
-        belongs /= belongs.sum(axis=1, keepdims=True)
-        seen = (belongs.T * items) @ patterns + 1e-12 * margins
-        shares, rates = items @ belongs / len(counts), seen / seen.sum(axis=1, keepdims=True)
-    classes = _choose(belongs[kind.ravel()], 1, generator)[:, 0]
-    return _choose(rates[classes], raters, generator).astype(np.int8)
-
-
 @dataclass(frozen=True)
 class Piloted:
     """Items drawn with replacement from `codes`, each of which has two ratings or more.
@@ -145,10 +119,8 @@ class Piloted:
         )
         has_seats = by_rater or (is_one_panel and ratings.raters is not None)
         codes = matrix[rows] if has_seats else np.vstack([matrix[rows], matrix[rows, ::-1]])
-        kept, names = (
-            float(items) / (report.n_items + report.n_dropped),
-            tuple(ratings.rater_names) if by_rater else None,
-        )
+        kept = float(items) / (report.n_items + report.n_dropped)
+        names = tuple(ratings.rater_names) if by_rater else None
         return cls(key, codes, distance, raters, int(items), precision, kept, names, list(report.notes))
 
     def _value_of(self, codes: Array, key: str) -> float:
@@ -213,7 +185,7 @@ class Piloted:
             return self._with_fewer(raters, generator)
         counts = _counts(codes, self.distance.size)
         present = min(counts.sum(axis=1).mean() / self.raters, 1)
-        added = _further_ratings(counts, raters - self.raters, generator)
+        added = further_ratings(counts, raters - self.raters, generator)
         added = np.where(generator.random(added.shape) < present, added, np.int8(-1))
         return replace(self, codes=np.hstack([codes, added]), raters=raters, origin=self)
 

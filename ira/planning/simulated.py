@@ -138,9 +138,8 @@ class Simulator:
             studies = seen[size]
             after, error = suggested(studies), figure(studies, n).error
             spread = abs(suggested(studies, wanted + error if goal == "width" else wanted - error) - after)
-            if n >= _SMOOTH and abs(after - n) <= min(
-                3 * spread, n / 7
-            ):  # another simulation would chase its own noise
+            # So near, another simulation would chase its own noise.
+            if n >= _SMOOTH and abs(after - n) <= min(3 * spread, n / 7):
                 self._check_reach(after)
                 return Found(after, float(spread), studies)
             if reaches(studies, wanted)(n):
