@@ -31,7 +31,7 @@ BOOKS = [f"{name}.{ending}" for name in ("book", "raters", "marked") for ending 
 def test_damage_is_read_or_refused(tmp_path, samples, name):
     read(tmp_path, name, samples[name], samples[name])
     refusals = []
-    for seed in range(8):
+    for seed in range(12):
         try:
             read(tmp_path, name, samples[name], damaged(name, samples[name], seed))
         except InputError as error:
