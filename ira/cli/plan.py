@@ -7,7 +7,6 @@ from typing import Any
 from ira._keywords import fields_of
 from ira._wording import option
 from ira.cli import flags, output
-from ira.entry.reports import agreement_from_file
 from ira.errors import InputError
 from ira.measures.categorical.distance import weights_name
 from ira.model import PARAMETERS, RaterModel
@@ -120,6 +119,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.panel:
         given["model"] = read_model(given.pop("panel"), raters.get("raters"))
     if arguments.pilot:
+        from ira.entry.reports import agreement_from_file
+
         weights = {"weights": given.pop("weights")} if arguments.weights else {}
         given["pilot"] = agreement_from_file(*arguments.pilot, **reading, **weights)
     output.emit(sample_size(key, threads=arguments.threads, **goal, **given), arguments, arguments.pilot or ())

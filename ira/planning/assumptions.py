@@ -14,7 +14,6 @@ from ira.model import RaterModel
 from ira.panel.model import PanelModel
 from ira.panel.parameters import as_sequence, check_shares, check_weights, distance_of
 from ira.planning.cells import cells_for
-from ira.planning.pilot import Piloted, pilot_report
 from ira.planning.populations import Guessing, Modelled, Population
 from ira.tables.registry import GENERAL, display_name, why_two_by_two
 
@@ -115,6 +114,8 @@ def assume(
     else:
         population: Population
         if pilot is not None:
+            from ira.planning.pilot import Piloted, pilot_report  # it brings all the readers of ratings
+
             refuse_beside("pilot", model=model, **figures)
             population = Piloted.of(pilot_report(pilot, weights), key)
         else:

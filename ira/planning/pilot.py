@@ -134,12 +134,13 @@ class Piloted:
     def value(self) -> float:
         return self._value_of(self.codes, self.key)
 
-    @property
+    @cached_property
     def cells(self) -> Floats:
-        size, counts = self.distance.size, _counts(self.codes, self.distance.size)
+        size = self.distance.size
         if self.codes.shape[1] == 2 and self.is_complete:
             table = np.bincount(self.codes @ np.array([size, 1]), minlength=size * size).reshape(size, size)
         else:
+            counts = _counts(self.codes, size)
             table = counts.T @ counts - np.diag(counts.sum(axis=0))
         return table / table.sum()
 

@@ -49,6 +49,9 @@ class Population(Protocol):
     def with_raters(self, raters: int) -> "Population":
         """The same items with another number of raters."""
 
+    def notes(self, n: int) -> list[str]:
+        """What a plan for n of its items leaves unsaid."""
+
 
 def listed(shares: Floats) -> str:
     """Shares for a sentence."""
@@ -98,6 +101,14 @@ class Guessing:
 
     def with_raters(self, raters: int) -> "Guessing":
         return replace(self, raters=raters)
+
+    def notes(self, n: int) -> list[str]:
+        if self.distance.name is None:
+            return []
+        return [
+            "A guess may land anywhere on the scale. Raters whose errors are near misses need fewer subjects for the "
+            "same weighted agreement; a pilot, or a model with adjacent errors, shows how many."
+        ]
 
     def __str__(self) -> str:
         return (
@@ -151,6 +162,11 @@ class Modelled:
         joins = nearest if len(set(own)) in (1, MAX_KINDS) else tuple(mean.round(12).tolist())
         p, m = zip(*[*own, *[joins] * (raters - len(own))][:raters], strict=True)
         return Modelled(self.key, replace(model, p=p, m=m, raters=raters), model)
+
+    def notes(self, n: int) -> list[str]:
+        if self.paired >= 0.995:
+            return []
+        return [f"The number counts all subjects; the gaps leave {self.paired:.0%} of them two ratings or more."]
 
     def __str__(self) -> str:
         alike = len(set(zip(self.model.p, self.model.m, strict=True))) == 1

@@ -15,7 +15,6 @@ from ira.panel.model import PanelModel
 from ira.planning.assumptions import assume
 from ira.planning.cells import population_value
 from ira.planning.expectation import Sampling
-from ira.planning.pilot import Piloted
 from ira.planning.populations import Guessing, Population
 from ira.planning.search import read_goal, sizes_around
 from ira.planning.simulated import Found, Simulator
@@ -159,16 +158,7 @@ def _notes(sized: Sized, wanted: float, population: Population | None) -> list[s
             f"In {sized.undefined:.1%} of such studies the statistic is undefined. "
             "They are left out of the width, and count against the power."
         )
-    if isinstance(population, Guessing) and population.distance.name is not None:
-        notes.append(
-            "A guess may land anywhere on the scale. Raters whose errors are near misses need fewer subjects for the "
-            "same weighted agreement; a pilot, or a model with adjacent errors, shows how many."
-        )
-    if population is not None and population.paired < 0.995:
-        notes.append(
-            f"The number counts all subjects; the gaps leave {population.paired:.0%} of them two ratings or more."
-        )
-    return notes + (population.notes(sized.n) if isinstance(population, Piloted) else [])
+    return notes + (population.notes(sized.n) if population else [])
 
 
 def sample_size(
