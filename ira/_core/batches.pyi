@@ -1,7 +1,7 @@
 from ira._core.raters import Distances
 from ira._types import Array, Floats
 
-INTERVALS: tuple[str | None, ...]
+KERNEL_INTERVALS: tuple[str | None, ...]
 
 def summarise_batch(
     codes: Array,

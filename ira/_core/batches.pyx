@@ -28,7 +28,7 @@ from ira._core.paths cimport score_limits
 from ira._core.raters cimport Distances, vectors
 from ira._core.vectors cimport ONE, PAIRED
 
-INTERVALS = None, "asymptotic", "score", "percentile", "bca"  # by their numbers in a request
+KERNEL_INTERVALS = None, "asymptotic", "score", "percentile", "bca"  # by their numbers in a request
 
 cdef uint64_t[8] BYTES = [1 << 8 * place for place in range(8)]
 

@@ -1,14 +1,13 @@
 """A panel model for the kernels, and what its sampler needs to know beforehand."""
 
 from libc.math cimport M_PI, exp, log, sqrt
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t
 from libc.stdlib cimport calloc, free, malloc
 
-from ira._core.elementary cimport double_bits
 from ira._core.gaussian cimport normal_quantile, upper_tail
 from ira._core.panel_layout cimport LEAST_TABLE, MOST_CATEGORIES, MOST_CLASSES, MOST_KINDS, MOST_RATERS, Step
 from ira._core.parallel cimport run_items
-from ira._core.rng cimport mix
+from ira._core.rng cimport mix, mix_real
 
 MAX_RATERS = MOST_RATERS
 MAX_KINDS = MOST_KINDS
@@ -126,16 +125,12 @@ cdef class Panel:
         self.sampler.key = mix(mix(mix(0, d.raters), d.categories), d.classes)
         for values in (theta, p, m, (rho_u, rho_c, missing), *classes):
             for value in values:
-                self.sampler.key = fold(self.sampler.key, value)
+                self.sampler.key = mix_real(self.sampler.key, value)
         for k in range(d.categories * d.categories):
-            self.sampler.key = fold(self.sampler.key, errors[k // d.categories, k % d.categories])
+            self.sampler.key = mix_real(self.sampler.key, errors[k // d.categories, k % d.categories])
 
     def __dealloc__(self):
         free(self.sampler.centres)
-
-
-cdef inline uint64_t fold(uint64_t key, double value) noexcept nogil:
-    return mix(key, double_bits(value + 0.0))  # -0.0 is 0.0
 
 
 cdef int set_shares(PanelSampler *sampler, tuple theta, const double[:, ::1] errors) except -1:

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
+from ira._core.elementary cimport double_bits
 from ira._core.lanes cimport (
     Words,
     w_add,
@@ -30,6 +31,10 @@ cdef inline uint64_t mix(uint64_t key, uint64_t value) noexcept nogil:
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
     z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
     return z ^ (z >> 31)
+
+
+cdef inline uint64_t mix_real(uint64_t key, double value) noexcept nogil:
+    return mix(key, double_bits(value + 0.0))  # -0.0 is 0.0
 
 
 cdef inline void seed_generator(Generator *generator, uint64_t key, uint64_t stream) noexcept nogil:

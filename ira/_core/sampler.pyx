@@ -3,7 +3,6 @@
 from libc.math cimport sqrt
 from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
 
-from ira._core.elementary cimport double_bits
 from ira._core.gaussian cimport normal_quantile
 from ira._core.layout cimport (
     GROUP,
@@ -19,7 +18,7 @@ from ira._core.layout cimport (
     LatentModel,
     Tables,
 )
-from ira._core.rng cimport mix
+from ira._core.rng cimport mix, mix_real
 from ira._core.runtime cimport kernels
 
 
@@ -64,7 +63,7 @@ cdef void prepare(
     sampler.key = mix(mix(seed, engine), n)
     if parameters != NULL:
         for i in range(PARAMETER_COUNT):
-            sampler.key = mix(sampler.key, double_bits(parameters[i] + 0.0))  # -0.0 is 0.0
+            sampler.key = mix_real(sampler.key, parameters[i])
     if engine == LATENT:
         prepare_latent(&sampler.latent, parameters)
     else:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ira import _checks
-from ira._core.batches import INTERVALS, summarise_batch
+from ira._core.batches import KERNEL_INTERVALS, summarise_batch
 from ira._core.runtime import thread_count
 from ira._types import Array, Floats
 from ira.errors import InputError
@@ -15,7 +15,7 @@ from ira.measures.categorical.distance import Distance, make_distance
 from ira.options import REPORT_OPTIONS
 from ira.ratings.scale import Scale
 from ira.tables.registry import GENERAL, INDEX, resolve_all, why_two_by_two
-from ira.tables.statistics import TableStatistics
+from ira.tables.statistics import INTERVALS, TableStatistics
 
 
 @functools.lru_cache(maxsize=64)
@@ -91,9 +91,9 @@ def rating_statistics(
     ):
         raise InputError(why_two_by_two(special[0]))
     if interval is not None:
-        _checks.choice("interval", interval, ("asymptotic", "score"))
+        _checks.choice("interval", interval, INTERVALS)
     out = _checks.output(out, (len(keys), 4 if interval else 2, *shape), np.float64, array)
-    how = tuple(INDEX[key] for key in keys), INTERVALS.index(interval), _checks.confidence_level(confidence)
+    how = tuple(INDEX[key] for key in keys), KERNEL_INTERVALS.index(interval), _checks.confidence_level(confidence)
     if array.size:
         batch, values = array.reshape(-1, *array.shape[-2:]), out.reshape(*out.shape[:2], -1)
         if not summarise_batch(batch, distance.compiled, *how, margins, values, thread_count(threads)):

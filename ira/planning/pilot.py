@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ira._core.batches import summarise_batch
+from ira._core.batches import KERNEL_INTERVALS, summarise_batch
 from ira._types import Array, Floats
 from ira._wording import counted, listing, option
 from ira.entry.reports import agreement, agreement_from_file
@@ -125,9 +125,8 @@ class Piloted:
 
     def _value_of(self, codes: Array, key: str) -> float:
         out = np.empty((1, 2, 1))
-        summarise_batch(
-            np.ascontiguousarray(codes)[None], self.distance.compiled, (INDEX[key],), 0, 0.95, False, out, 1
-        )
+        how = (INDEX[key],), KERNEL_INTERVALS.index(None), 0.95, False
+        summarise_batch(np.ascontiguousarray(codes)[None], self.distance.compiled, *how, out, 1)
         return float(out[0, 0, 0])
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ira._core.batches import INTERVALS, summarise_batch
+from ira._core.batches import KERNEL_INTERVALS, summarise_batch
 from ira._types import Floats
 from ira.errors import InputError
 from ira.planning.populations import Population
@@ -103,7 +103,7 @@ class Simulator:
         for start in range(0, size, step):
             codes = population.draw(n, min(step, size - start), generator, self.threads)
             parts.append(out := np.empty((1, 4, len(codes))))
-            how = (INDEX[self.key],), INTERVALS.index("score"), self.confidence, False
+            how = (INDEX[self.key],), KERNEL_INTERVALS.index("score"), self.confidence, False
             summarise_batch(codes, distance.compiled, *how, out, self.threads)
         estimate, _, low, high = np.concatenate(parts, axis=2)[0]
         return Studies(n, np.where(np.isnan(estimate), np.nan, low), high, population.value)

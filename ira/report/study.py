@@ -10,7 +10,18 @@ from ira._files import PathLike, write_text
 from ira._wording import counted
 from ira.errors import MissingExtraError
 from ira.report.canvas import save_figure
-from ira.report.document import Bullets, Document, Heading, Image, Paragraph, Table, json_ready, number, percent
+from ira.report.document import (
+    Bullets,
+    Document,
+    Heading,
+    Image,
+    Paragraph,
+    Table,
+    json_ready,
+    notes_section,
+    number,
+    percent,
+)
 from ira.report.html import to_page
 from ira.report.panel_study import findings_dict, findings_section, strata_section
 from ira.report.study_figures import draw_figures
@@ -208,7 +219,5 @@ def write_report(study: Study, folder: Path, summary: Summary, found: Analyses) 
         document += _claims_section(claims)
     for name, (title, caption) in _FIGURES.items():
         document += figure_section(figures.get(name), folder, name, title, caption)
-    if found.notes:
-        document += [Heading("Notes"), Bullets(found.notes)]
-    write_text(folder / "report.html", to_page(document + design_section(study)))
+    write_text(folder / "report.html", to_page(document + notes_section(found.notes) + design_section(study)))
     return found.notes

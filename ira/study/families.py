@@ -78,7 +78,7 @@ class Family:
 
     def solve(self, models: Array, threads: int) -> Floats:
         """A row for each model, which ends with K and K*."""
-        return solve_models(np.require(models, None, ["C", "A"]), threads)
+        return solve_models(models, threads)
 
 
 @functools.lru_cache(maxsize=65536)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ira._core.batches import INTERVALS
+from ira._core.batches import KERNEL_INTERVALS
 from ira._core.replicates import draw_codes, stream_size, tally_panels, tally_values
 from ira._types import Array, Floats, Ints
 from ira.panel.model import PanelModel
@@ -52,7 +52,7 @@ class PanelWorker(Worker):
         assert method.replicates is not None
         panels, distances = [x.compiled for x in models], [x.distance.compiled for x in models]
         aims, cost = np.ascontiguousarray(targets[:, :count]), replicate_seconds(method, n, models[0].raters)
-        how = tuple(INDEX[key] for key in GENERAL), INTERVALS.index(method.interval), method.resamples or 0
+        how = tuple(INDEX[key] for key in GENERAL), KERNEL_INTERVALS.index(method.interval), method.resamples or 0
 
         def add(rows: slice, first: int, size: int) -> Floats:
             assert method.stream_key is not None
